@@ -1,0 +1,1 @@
+"""Grading a whole class: finding submissions, running them, and writing marks and pages."""
