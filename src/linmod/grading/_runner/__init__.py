@@ -1,0 +1,42 @@
+"""Runs a notebook in a confined process and brings back its answers as plain data.
+
+The judge's side is `runner`, `session` and `children`; the submission's is `child` and `shell`;
+`warm` is the process between them. docs/confinement.md says what is protected.
+"""
+
+from linmod.grading._runner.collecting import collect
+from linmod.grading._runner.decoding import DecodeError, decode
+from linmod.grading._runner.encoding import encode
+from linmod.grading._runner.marking import active_marker
+from linmod.grading._runner.records import (
+    Answer,
+    CallResult,
+    CellResult,
+    Confinement,
+    Limits,
+    Opaque,
+    Problem,
+    Request,
+    Run,
+    RunnerError,
+)
+from linmod.grading._runner.runner import Runner
+
+__all__ = [
+    "Answer",
+    "CallResult",
+    "CellResult",
+    "Confinement",
+    "DecodeError",
+    "Limits",
+    "Opaque",
+    "Problem",
+    "Request",
+    "Run",
+    "Runner",
+    "RunnerError",
+    "active_marker",
+    "collect",
+    "decode",
+    "encode",
+]
