@@ -1,5 +1,9 @@
-"""Small real datasets, bundled so that nothing is downloaded."""
+"""Small real datasets, bundled so that nothing is downloaded.
 
+The data come from R packages and keep those packages' licences: see `describe`.
+"""
+
+from linmod.datasets._describe import describe
 from linmod.datasets._load import load, names
 
-__all__ = ["load", "names"]
+__all__ = ["describe", "load", "names"]

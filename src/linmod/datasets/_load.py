@@ -48,9 +48,8 @@ def load(name: str) -> pd.DataFrame:
         for column, kind in layout["types"].items()
     }
     with (_DATA / f"{name}.csv").open("rb") as file:
-        return pd.read_csv(
-            file, index_col=layout["index"], dtype=types, float_precision="round_trip"
-        )
+        # Read as text first: older pandas parsers can be off in a float's last bit.
+        return pd.read_csv(file, index_col=layout["index"], dtype=str).astype(types)
 
 
 def layout_of(name: str) -> dict[str, Any]:

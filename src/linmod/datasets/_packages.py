@@ -1,0 +1,26 @@
+"""The R packages that the datasets come from: whom to credit, and on what terms."""
+
+from typing import NamedTuple
+
+
+class Package(NamedTuple):
+    """An R package's main authors, and the License field of its DESCRIPTION file."""
+
+    authors: str
+    licence: str
+
+
+PACKAGES = {
+    "AER": Package("Christian Kleiber and Achim Zeileis", "GPL-2 | GPL-3"),
+    "carData": Package("John Fox, Sanford Weisberg and Brad Price", "GPL (>= 2)"),
+    "datasets": Package(
+        "R Core Team and contributors worldwide", "Part of R 4.2.2 (R is under GPL-2 | GPL-3)"
+    ),
+    "heplots": Package("Michael Friendly, John Fox and Georges Monette", "GPL (>= 2)"),
+    "HistData": Package("Michael Friendly and contributors", "GPL"),
+    "ISLR": Package("Gareth James, Daniela Witten, Trevor Hastie and Rob Tibshirani", "GPL-2"),
+    "MASS": Package("Brian Ripley, Bill Venables and contributors", "GPL-2 | GPL-3"),
+    "plm": Package("Yves Croissant, Giovanni Millo and Kevin Tappe", "GPL (>= 2)"),
+    "robustbase": Package("Martin Maechler and co-authors", "GPL (>= 2)"),
+    "sandwich": Package("Achim Zeileis and Thomas Lumley", "GPL-2 | GPL-3"),
+}
