@@ -1,0 +1,78 @@
+"""The `check` that a student calls in a notebook."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from linmod.grading._judging import judge, request_for
+from linmod.grading._loading import load_assignment
+from linmod.grading._packing import unpack
+from linmod.grading._render import as_html, as_text
+from linmod.grading._runner import active_marker, collect
+from linmod.grading._verdict import Verdict
+
+
+class CheckFailed(AssertionError):
+    """How a test runner learns that an answer is not right."""
+
+    def _render_traceback_(self) -> list[str]:
+        return str(self).splitlines()
+
+
+def checker(
+    assignment: str | os.PathLike[str], *, public_checks: str | None = None
+) -> Callable[[str], None]:
+    """The function `check`, which takes a question's id and shows a verdict on its answer.
+
+    `assignment` is the name of one of the book's assignments, or the path of a checks file.
+    `public_checks` is written by `linmod release` into a private assignment's student notebook.
+    """
+    if marker := active_marker():
+        return marker
+    if public_checks is None:
+        checks = load_assignment(assignment)
+    else:
+        checks = unpack(os.fspath(assignment), public_checks)
+    if (shell := _shell()) and _under_pytest():
+        shell.events.register("pre_run_cell", _remember_cell)
+
+    def check(question: str) -> None:
+        """Show a verdict on the answer to the question with this id, such as "q1"."""
+        asked = checks.question(question)
+        key = checks.key(asked, 0)
+        _show(judge(asked, key, collect(sys._getframe(1).f_globals, request_for(asked, key))))
+
+    return check
+
+
+def _show(verdict: Verdict) -> None:
+    """Only a test runner is told of a failure: in Jupyter, an exception would stop Run All."""
+    fails = verdict.outcome not in ("correct", "private") and _under_pytest()
+    shell = _shell()
+    if shell is None:
+        print(as_text(verdict))
+        if fails:
+            raise CheckFailed(as_text(verdict))
+        return
+    from IPython.display import publish_display_data
+
+    faces = {"text/plain": as_text(verdict), "text/html": as_html(verdict)}
+    publish_display_data(faces)  # type: ignore[no-untyped-call]
+    if fails:
+        shell.showtraceback((CheckFailed, CheckFailed(as_text(verdict)), None))
+
+
+def _shell() -> Any:
+    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+
+
+def _under_pytest() -> bool:
+    return "PYTEST_CURRENT_TEST" in os.environ
+
+
+def _remember_cell(cell: Any) -> None:
+    """nbval turns off the history, in which `collect` reads how a value was computed."""
+    if not cell.store_history:
+        shell = _shell()
+        shell.history_manager.input_hist_parsed.append(shell.transform_cell(cell.raw_cell))

@@ -1,0 +1,198 @@
+"""Read an answer in the form of a reference answer, and compare the two."""
+
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from linmod._errors import listing
+from linmod.grading._describe import describe, describe_shape
+
+
+class WrongForm(Exception):
+    """The answer is not the kind of thing that was asked for."""
+
+    def __init__(self, got: str, wanted: str, part: str = "") -> None:
+        self.got, self.wanted, self.part = got, wanted, part
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    rtol: float = 0.0
+    atol: float = 0.0
+
+
+def conform(answer: Any, reference: Any) -> Any:
+    """`answer` in the form of `reference`, made of tuples, dicts, sets, arrays and scalars."""
+    if isinstance(reference, dict):
+        return _as_dict(answer, reference)
+    if isinstance(reference, set | frozenset):
+        return _as_set(answer, reference)
+    if isinstance(reference, tuple):
+        return _as_parts(answer, reference)
+    if isinstance(reference, list) and _grid(reference) is None:
+        return _as_parts(answer, reference)
+    return _as_array(_aligned(answer, reference), reference)
+
+
+def agrees(answer: Any, reference: Any, tolerance: Tolerance) -> bool:
+    try:
+        return not differences(answer, reference, tolerance)
+    except WrongForm:
+        return False
+
+
+def differences(answer: Any, reference: Any, tolerance: Tolerance) -> list[str]:
+    """The parts that differ: `[]` if none, `[""]` if an answer without parts does."""
+    got, wanted = conform(answer, reference), conform(reference, reference)
+    if isinstance(wanted, tuple | dict):
+        keys = wanted if isinstance(wanted, dict) else range(len(wanted))
+        return [_part(key, wanted) for key in keys if not _same(got[key], wanted[key], tolerance)]
+    return [] if _same(got, wanted, tolerance) else [""]
+
+
+def is_rounded(answer: Any, reference: Any) -> bool:
+    """Whether `answer` is `reference` cut to a few decimals, of which two digits survive."""
+    got, wanted = _grid(answer), _grid(reference)
+    if got is None or wanted is None or not (got.dtype == wanted.dtype == float):
+        return False
+    return agrees(got, wanted, Tolerance(rtol=0.05)) and any(
+        agrees(got, wanted.round(decimals), Tolerance(rtol=1e-12)) for decimals in range(9)
+    )
+
+
+def _same(got: Any, wanted: Any, tolerance: Tolerance) -> bool:
+    if isinstance(wanted, dict):
+        return all(_same(got[key], wanted[key], tolerance) for key in wanted)
+    if isinstance(wanted, tuple):
+        return all(_same(*pair, tolerance) for pair in zip(got, wanted, strict=True))
+    if isinstance(wanted, set):
+        return bool(got == wanted)
+    got, wanted = np.asarray(got), np.asarray(wanted)
+    if wanted.dtype == float:
+        with np.errstate(all="ignore"):
+            return np.allclose(got, wanted, tolerance.rtol, tolerance.atol, equal_nan=True)
+    pairs = zip(got.ravel().tolist(), wanted.ravel().tolist(), strict=True)
+    return all(_same_entry(*pair, tolerance) for pair in pairs)
+
+
+def _same_entry(got: object, wanted: object, tolerance: Tolerance) -> bool:
+    if isinstance(got, float) and isinstance(wanted, float):
+        return _same(got, wanted, tolerance)
+    return _folded(got) == _folded(wanted)
+
+
+def _folded(item: object) -> object:
+    return " ".join(item.split()).casefold() if isinstance(item, str) else item
+
+
+def _part(key: Any, whole: object) -> str:
+    return f"the entry {key!r}" if isinstance(whole, dict) else f"part {key + 1}"
+
+
+def _conform_part(answer: Any, reference: Any, part: str) -> Any:
+    try:
+        return conform(answer, reference)
+    except WrongForm as error:
+        raise WrongForm(error.got, error.wanted, part) from None
+
+
+def _as_dict(answer: Any, reference: dict[Any, Any]) -> dict[Any, Any]:
+    if isinstance(answer, pd.Series | pd.DataFrame):
+        answer = dict(answer.items())
+    # Keys are part of the question, except where finding them is the task.
+    wanted = f"a dict with {len(reference)} keys, spelt as in the question"
+    if not isinstance(answer, dict):
+        raise WrongForm(describe(answer), wanted)
+    if answer.keys() != reference.keys():
+        raise WrongForm(f"a dict with the keys {listing(list(answer), most=8)}", wanted)
+    return {k: _conform_part(answer[k], v, _part(k, reference)) for k, v in reference.items()}
+
+
+def _as_parts(answer: Any, reference: tuple[Any, ...] | list[Any]) -> tuple[Any, ...]:
+    if isinstance(answer, pd.Series | np.ndarray) and answer.ndim:
+        answer = list(answer) if len(answer) == len(reference) else answer
+    if not isinstance(answer, tuple | list) or len(answer) != len(reference):
+        raise WrongForm(describe(answer), f"a tuple of {len(reference)} parts")
+    return tuple(_conform_part(answer[i], v, _part(i, reference)) for i, v in enumerate(reference))
+
+
+def _as_set(answer: Any, reference: Iterable[Any]) -> set[Any]:
+    if isinstance(answer, np.ndarray | pd.Series):
+        answer = np.ravel(answer).tolist()
+    items = [answer] if isinstance(answer, str | numbers.Real) else answer
+    spelling = {_folded(item): item for item in reference}
+    try:
+        if isinstance(items, set | frozenset | list | tuple):
+            return {spelling.get(_folded(_hashable(item)), _hashable(item)) for item in items}
+    except TypeError:
+        pass
+    raise WrongForm(describe(answer), "a set or list")
+
+
+def _hashable(item: object) -> object:
+    return tuple(item) if isinstance(item, list) else item
+
+
+def _aligned(answer: Any, reference: Any) -> Any:
+    """Put labelled values in the reference's order, where both carry the same text labels."""
+    if isinstance(reference, pd.Series):
+        if isinstance(answer, pd.DataFrame) and 1 in answer.shape:
+            answer = answer.squeeze(axis=1 if answer.shape[1] == 1 else 0)
+        if isinstance(answer, dict) and set(answer) == set(reference.index):
+            return [answer[label] for label in reference.index]
+    if isinstance(reference, pd.Series | pd.DataFrame) and type(answer) is type(reference):
+        for axis, (got, wanted) in enumerate(zip(answer.axes, reference.axes, strict=True)):
+            named = all(isinstance(label, str) for label in wanted)
+            if named and got.is_unique and len(got) == len(wanted) and set(got) == set(wanted):
+                answer = answer.take(got.get_indexer(wanted), axis=axis)
+    return answer
+
+
+def _as_array(answer: Any, reference: Any) -> Any:
+    got, wanted = _grid(answer), _grid(reference)
+    if wanted is None:
+        raise WrongForm(describe(answer), "a number, text, array, tuple, set or dict")
+    form = describe_shape(wanted)
+    if got is None or got.squeeze().shape != wanted.squeeze().shape:
+        raise WrongForm(describe(answer), form)
+    if wanted.dtype != object and got.dtype == object:
+        raise WrongForm(describe(answer), form)
+    if wanted.ndim == 0 and wanted.dtype != float and got.dtype != wanted.dtype:
+        raise WrongForm(describe(answer), form)
+    got = got.reshape(wanted.shape)
+    got = got.astype(float) if wanted.dtype == float else got
+    return got.item() if wanted.ndim == 0 else got
+
+
+def _grid(value: Any) -> NDArray[Any] | None:
+    """`value` as an array of floats, of booleans, or of objects if it holds text; else None."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
+        return np.asarray(value, dtype=bool if value.dtype == bool else float)
+    try:
+        cells = np.array(value, dtype=object)
+        entries = [_entry(cell) for cell in cells.ravel()]
+    except (ValueError, TypeError, OverflowError):
+        return None
+    kinds = {type(entry) for entry in entries}
+    dtype = object if str in kinds else bool if kinds == {bool} else float
+    return np.array(entries, dtype=dtype).reshape(cells.shape)
+
+
+def _entry(cell: Any) -> float | bool | str:
+    if isinstance(cell, np.ndarray) and cell.size == 1:
+        cell = cell.item()
+    if isinstance(cell, str):
+        return str(cell)
+    if isinstance(cell, bool | np.bool_):
+        return bool(cell)
+    # Eigenvalue routines return complex numbers whose imaginary part is rounding error.
+    if isinstance(cell, numbers.Complex) and abs(cell.imag) <= 1e-12 * max(1, abs(cell.real)):
+        return float(cell.real)
+    if cell is pd.NA:
+        return np.nan
+    raise TypeError

@@ -1,0 +1,68 @@
+"""Say what kind of thing a value is, without saying its value."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from linmod.grading._runner import Opaque
+
+
+def is_placeholder(value: object) -> bool:
+    """Whether `value` is `...`, or holds nothing else."""
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, tuple | list | set):
+        return bool(value) and all(map(is_placeholder, value))
+    return isinstance(value, Opaque) and value.type_name == "ellipsis"
+
+
+def describe(value: object) -> str:
+    if value is None or isinstance(value, bool):
+        return f"`{value}`"
+    if isinstance(value, str):
+        return "text"
+    if isinstance(value, numbers.Number):
+        return "a single number" if isinstance(value, numbers.Real) else "a complex number"
+    if isinstance(value, Opaque):
+        kinds = {
+            "ellipsis": "still `...`",
+            "function": "a function",
+            "method": "an uncalled method",
+        }
+        return kinds.get(value.type_name, f"an object of type `{value.type_name}`")
+    if isinstance(value, np.ndarray | pd.Series | pd.DataFrame):
+        kind = "an array" if isinstance(value, np.ndarray) else f"a {type(value).__name__}"
+        text = any(isinstance(entry, str) for entry in np.asarray(value).flat[:100])
+        return f"{kind} of shape {value.shape}{' that holds text' if text else ''}"
+    if isinstance(value, list | tuple | set | frozenset | dict):
+        text = not isinstance(value, dict) and any(isinstance(entry, str) for entry in value)
+        return (
+            f"a {type(value).__name__} of length {len(value)}{' that holds text' if text else ''}"
+        )
+    return f"an object of type `{type(value).__name__}`"
+
+
+def describe_shape(wanted: NDArray[Any]) -> str:
+    one, many = {
+        "f": ("a single number", "numbers"),
+        "b": ("`True` or `False`", "booleans"),
+        "O": ("text, in quotes", "strings"),
+    }[wanted.dtype.kind]
+    return one if wanted.ndim == 0 else f"an array of {many} of shape {wanted.shape}"
+
+
+def describe_call(name: str, arguments: tuple[Any, ...]) -> str:
+    return f"`{name}({', '.join(map(_argument, arguments))})`"
+
+
+def _argument(value: object) -> str:
+    if isinstance(value, np.ndarray | pd.Series | pd.DataFrame):
+        kind = "array" if isinstance(value, np.ndarray) else type(value).__name__
+        return f"<{kind} of {' × '.join(map(str, value.shape)) or 1}>"
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    text = repr(value)
+    return text if len(text) <= 30 and not isinstance(value, set) else f"<{type(value).__name__}>"
