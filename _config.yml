@@ -1,0 +1,72 @@
+title: Linear Regression
+author: the linmod contributors
+copyright: "2026"
+only_build_toc_files: true
+
+repository:
+  # The book's public address. While it is empty, pages have no launch or repository buttons.
+  url: ""
+  branch: main
+
+launch_buttons:
+  notebook_interface: jupyterlab
+  binderhub_url: https://mybinder.org
+
+execute:
+  # book/_ext/linmod_book runs every cell, in parallel, before MyST-NB reads a page.
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath, smartquotes]
+
+html:
+  favicon: book/_static/favicon.svg
+  extra_footer: Text under CC BY 4.0, code under the MIT licence. Datasets keep their own terms.
+
+latex:
+  latex_engine: xelatex
+
+sphinx:
+  recursive_update: true
+  local_extensions:
+    linmod_book.extension: book/_ext
+  config:
+    # In full, to leave out Thebe, whose script fails on every page.
+    extensions:
+      - myst_nb
+      - jupyter_book
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_exercise
+      - sphinx_external_toc
+      - sphinx_proof
+      - sphinx-mathjax-offline
+      - sphinxcontrib.bibtex
+      - linmod_book.extension
+    include_patterns: ["book/**", "docs/**"]
+    language: en
+    # The extension hands each page over as an executed notebook.
+    nb_custom_formats:
+      .md: [nbformat.reads, {as_version: 4}]
+    nb_merge_streams: true
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code
+    myst_heading_anchors: 3
+    numfig_format:
+      figure: Figure %s
+    bibtex_default_style: plain
+    bibtex_reference_style: round
+    mathjax3_config:
+      # Without "noundefined", an unknown command is an error that the tests can find.
+      tex: {packages: {"[-]": [noundefined]}}
+      chtml: {matchFontHeight: false, scale: 1.1}
+    html_context: {default_mode: auto}
+    html_static_path: [book/_static]
+    html_css_files: [book.css, figures.css]
+    html_js_files: [[moving.js, {type: module}]]
+    html_theme_options:
+      # Otherwise the search box is doubled and the phone menu does not open.
+      navbar_persistent: []
+      use_fullscreen_button: false

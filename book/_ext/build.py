@@ -1,0 +1,103 @@
+"""Build the book into _build/html, or one chapter into _build/preview/NAME/html."""
+
+import argparse
+import re
+import shutil
+import sys
+from contextlib import redirect_stderr
+from io import StringIO
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jupyter_book.sphinx import build_sphinx
+
+ROOT = Path(__file__).resolve().parents[2]
+_UNRESOLVED = re.compile(
+    r"(?:undefined label:|equation not found:|unknown document:|Unknown source document|"
+    r"cross-reference target not found:|label(?= '\S+' not found)|download file not readable:)"
+    r" '?([^\s']+)"
+)
+
+
+def build_book() -> bool:
+    """Build what _toc.yml lists. Any warning is a failure."""
+    finished, messages = _sphinx(ROOT / "_build", ROOT / "_toc.yml")
+    return _report(finished, messages, ROOT / "_build/html/index.html")
+
+
+def build_chapter(name: str) -> bool:
+    """Build one page beside the notation and the bibliography, whether or not it is listed."""
+    if not re.fullmatch(r"[\w-]+", name) or not (ROOT / f"book/{name}.md").is_file():
+        sys.exit(f"There is no chapter book/{name}.md.")
+    folder = ROOT / "_build/preview" / name
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "_toc.yml").write_text(yaml.safe_dump(_preview_toc(name)), "utf-8")
+    references = "*" if name == "bibliography" else name
+    finished, messages = _sphinx(
+        folder, folder / "_toc.yml", linmod_references=f"book/references/{references}.bib"
+    )
+    outside = {line: target for line in messages if (target := _outside_target(line, name))}
+    for target in sorted(set(outside.values())):
+        print(f"Outside this preview: {target} ({_whereabouts(target)})")
+    remaining = [line for line in messages if line not in outside]
+    return _report(finished, remaining, folder / f"html/book/{name}.html")
+
+
+def _preview_toc(name: str) -> dict[str, Any]:
+    parts = []
+    if name != "bibliography":
+        parts.append({"numbered": 2, "chapters": [{"file": f"book/{name}"}]})
+    if name != "notation" and (ROOT / "book/notation.md").is_file():
+        parts.append({"chapters": [{"file": "book/notation"}]})
+    return {"format": "jb-book", "root": "book/bibliography", "parts": parts}
+
+
+def _outside_target(message: str, name: str) -> str | None:
+    """What an unresolved reference points to, unless its label says that it is this chapter's."""
+    found = _UNRESOLVED.search(message)
+    if not found or re.match(rf"[a-z]+-{name}-", found[1]):
+        return None
+    return found[1].removeprefix(f"{ROOT}/")
+
+
+def _whereabouts(target: str) -> str:
+    label = re.escape(target)
+    definition = re.compile(rf"\({label}\)=|\$\$ *\({label}\)|(label|name): *{label}\s")
+    for path in sorted(ROOT.glob("book/*.md")):
+        if path.stem == Path(target).stem or definition.search(path.read_text("utf-8")):
+            return f"in {path.name}" if not target.endswith(".ipynb") else "not written yet"
+    return "not written yet"
+
+
+def _sphinx(folder: Path, toc: Path, **settings: str) -> tuple[bool, list[str]]:
+    """Whether Sphinx finished, and its warnings. Only the execution cache outlives a build."""
+    for stale in ("html", ".doctrees", "jupyter_execute"):
+        shutil.rmtree(folder / stale, ignore_errors=True)
+    overrides = {"external_toc_path": toc.as_posix(), "latex_individualpages": False, **settings}
+    with redirect_stderr(StringIO()) as messages:
+        status = build_sphinx(
+            ROOT,
+            folder / "html",
+            noconfig=True,
+            path_config=ROOT / "_config.yml",
+            confoverrides=overrides,
+            quiet=True,
+        )
+    plain = re.sub(r"\x1b\[[\d;]*m", "", messages.getvalue())
+    return status == 0, [line for line in plain.splitlines() if line.strip()]
+
+
+def _report(finished: bool, messages: list[str], page: Path) -> bool:
+    if messages or not finished:
+        print(*messages, "The build failed.", sep="\n", file=sys.stderr)
+        return False
+    print(f"Built {page.relative_to(ROOT)}")
+    return True
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("chapter", nargs="?", help="preview only book/CHAPTER.md")
+    chapter = parser.parse_args().chapter
+    sys.exit(0 if (build_book() if chapter is None else build_chapter(chapter)) else 1)

@@ -1,0 +1,96 @@
+"""The Sphinx extension: runs the pages on all cores, then hands MyST-NB finished notebooks."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import SphinxError
+from sphinx.util import logging
+
+from linmod._material.notebooks import standalone
+from linmod_book import references
+from linmod_book.page import Page, prepare
+from linmod_book.proofs import Proof
+
+logger = logging.getLogger(__name__)
+_pages: dict[str, Page] = {}
+
+
+class PageError(SphinxError):
+    """Stops the build even where warnings are not errors."""
+
+    category = "The book cannot be built"
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_config_value("linmod_references", "book/references/*.bib", "env")
+    app.add_directive_to_domain("prf", "proof", Proof, override=True)
+    app.connect("config-inited", references.merge_files)
+    app.connect("config-inited", _follow_repository_setting)
+    # Reading every page again is what repeats its warnings; the cache keeps that quick.
+    app.connect("env-get-outdated", lambda _app, env, *_: sorted(env.found_docs))
+    app.connect("env-before-read-docs", _prepare_pages)
+    app.connect("source-read", _substitute_notebook)
+    app.connect("html-page-context", _offer_download)
+    app.connect("build-finished", _write_files)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _follow_repository_setting(_app: Sphinx, config: Config) -> None:
+    options = config.html_theme_options
+    if options.get("repository_url"):
+        options.update(use_repository_button=True, use_issues_button=True)
+    else:
+        options["launch_buttons"] = {}
+
+
+def _prepare_pages(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
+    def prepare_one(docname: str) -> Page:
+        cache_file = Path(app.outdir).parent / "executed" / f"{docname}.json"
+        page = prepare(Path(env.doc2path(docname)), cache_file)
+        if run := page.run:
+            cost = f"{run.seconds:.0f} s ({run.cpu_seconds:.0f} s of CPU)"
+            cached = ", from the cache" if page.cached else ""
+            print(f"{docname}: {cost}, peak {run.peak_megabytes:.0f} MB{cached}", flush=True)
+        return page
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        _pages.clear()
+        _pages.update(zip(docnames, pool.map(prepare_one, docnames), strict=True))
+    failures = []
+    for docname, page in _pages.items():
+        for line, problem in page.problems:
+            if page.run:
+                logger.warning("%s", problem, location=(docname, line))
+            else:
+                failures.append(f"{docname}.md:{line}: {problem}")
+    if failures:
+        raise PageError("\n\n".join(failures))
+
+
+def _substitute_notebook(_app: Sphinx, docname: str, source: list[str]) -> None:
+    source[0] = nbformat.writes(_pages[docname].notebook)
+
+
+def _offer_download(_app: Sphinx, name: str, _: str, context: dict[str, Any], _tree: Any) -> None:
+    if name in _pages and _pages[name].download:
+        context["ipynb_source"] = f"{name}.ipynb"
+
+
+def _write_files(app: Sphinx, error: Exception | None) -> None:
+    if error or app.builder.format != "html":
+        return
+    for docname, page in _pages.items():
+        folder = Path(app.outdir, docname).parent
+        files = {folder / address: content for address, content in page.gallery.files.items()}
+        if page.download:
+            notebook = nbformat.writes(standalone(page.download))
+            files[Path(app.outdir, "_sources", f"{docname}.ipynb")] = notebook.encode()
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)

@@ -1,0 +1,31 @@
+// Runs in a built page, and lists its faults by kind.
+() => {
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const excerpt = (element) => element.textContent.trim().slice(0, 80) || element.tagName;
+  all("article details").forEach((details) => (details.open = true));
+
+  const formulas = [...(window.MathJax?.startup?.document?.math ?? [])];
+  const broken = formulas.flatMap(({ math, typesetRoot }) => {
+    const error = typesetRoot.querySelector("[data-mjx-error]");
+    return error ? [`${error.dataset.mjxError}: ${math.trim().slice(0, 120)}`] : [];
+  });
+  const unrendered = all("article .math").filter((each) => !each.querySelector("mjx-container"));
+
+  const prose = document.querySelector("article").cloneNode(true);
+  prose.querySelectorAll("pre, code, script, .math, .output").forEach((each) => each.remove());
+  const markup = prose.textContent.match(/.{0,30}(\\[a-zA-Z]{2,}|\$\$|:::|\{[a-z:]+\}`).{0,30}/g);
+
+  const width = document.documentElement.clientWidth;
+  const excess = document.documentElement.scrollWidth - width;
+  const sticksOut = (each) => each.getBoundingClientRect().right > width + 1;
+  const culprits = all("article *").filter((each) => sticksOut(each) && !sticksOut(each.parentNode));
+
+  return {
+    "broken formulas": [...broken, ...unrendered.map(excerpt)],
+    "raw markup": markup ?? [],
+    "pictures without alt text": all("article img")
+      .filter((image) => !image.alt.trim() || /\.(png|webp|svg)$/.test(image.alt))
+      .map((image) => image.src),
+    "sideways overflow": excess > 0 ? [`${excess} px`, ...culprits.slice(0, 5).map(excerpt)] : [],
+  };
+}
