@@ -1,14 +1,17 @@
 """The roots of every error and warning that linmod raises, and the wording they share."""
 
 import difflib
+import functools
+import os
 import sys
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from itertools import islice
 from pathlib import Path
 from types import FrameType
 
-_PACKAGE = str(Path(__file__).parent)
+# Cached properties put a frame of functools between two of ours.
+_INSIDE = (f"{Path(__file__).parent}{os.sep}", functools.__file__)
 
 
 class LinmodError(ValueError):
@@ -19,18 +22,22 @@ class LinmodWarning(UserWarning):
     """A result was computed, but part of it is undefined or may not mean what it seems to."""
 
 
+def calling_frame() -> tuple[FrameType, int]:
+    """The innermost frame outside linmod, and how many calls lie between it and this function."""
+    frame, depth = sys._getframe(), 0
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_INSIDE):
+        frame, depth = frame.f_back, depth + 1
+    return frame, depth
+
+
 def warn(message: str) -> None:
-    """Issue a `LinmodWarning` that points at the first line outside linmod."""
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, LinmodWarning, stacklevel=level)
+    """Issue a `LinmodWarning` that points at the user's own line."""
+    warnings.warn(message, LinmodWarning, stacklevel=calling_frame()[1])
 
 
 def listing(items: Collection[object], most: int = 5) -> str:
     """Name the first few items: `'a', 'b' and 3 more`."""
-    shown = ", ".join(repr(i) if isinstance(i, str) else str(i) for i in islice(items, most))
+    shown = ", ".join(repr(str(i)) if isinstance(i, str) else str(i) for i in islice(items, most))
     return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
 
 
@@ -48,5 +55,5 @@ def unknown_name(kind: str, name: object, known: Iterable[object]) -> LinmodErro
 
 def require_choice(option: str, value: object, choices: Collection[object]) -> None:
     """Refuse a value of `option` that is not one of `choices`."""
-    if not any(type(value) is type(choice) and value == choice for choice in choices):
+    if not isinstance(value, Hashable) or value not in choices:
         raise LinmodError(f"{option}= must be one of {listing(choices, most=20)}; got {value!r}.")

@@ -1,0 +1,103 @@
+"""What a column is: float64 numbers or a categorical, and nothing else."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from linmod._errors import LinmodError, listing, warn
+from linmod._types import Floats
+
+_NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"}
+_TIMES = {"datetime64", "datetime", "date", "timedelta64", "timedelta", "time", "period"}
+
+
+def is_categorical(column: pd.Series) -> bool:
+    """Whether the column has pandas' categorical type."""
+    return isinstance(column.dtype, pd.CategoricalDtype)
+
+
+def holds_numbers(column: pd.Series) -> bool:
+    """Whether every value present is a real number or a boolean."""
+    return column.dtype.kind in "biuf" or types.infer_dtype(column, skipna=True) in _NUMBERS
+
+
+def as_numbers(column: pd.Series) -> Floats:
+    """The column as float64, with NaN where it is missing; an error for anything but numbers."""
+    if is_categorical(column) and holds_numbers(pd.Series(column.cat.categories)):
+        column = column.astype(object)
+    if holds_numbers(column):
+        return column.to_numpy(dtype=np.float64, na_value=np.nan)
+    _refuse_unusable(column)
+    at_fault = _unreadable(column)
+    detail = f"such as {listing(at_fault)}" if at_fault else "although each value looks like one"
+    raise LinmodError(f"{column.name!r} must hold numbers, but it holds text, {detail}.")
+
+
+def as_categorical(column: pd.Series) -> pd.Series:
+    """The levels that occur, in their categorical order or else sorted."""
+    if is_categorical(column):
+        return column.cat.remove_unused_categories()
+    if types.infer_dtype(column, skipna=True) != "string" and not holds_numbers(column):
+        column = column.map(str, na_action="ignore")
+    return column.astype("category")
+
+
+def as_variable(column: pd.Series, *, declared_categorical: bool = False) -> pd.Series:
+    """The column as a formula sees it. Its rows must be complete."""
+    if is_categorical(column):
+        return as_categorical(column)
+    if holds_numbers(column):
+        return pd.Series(as_numbers(column), column.index, name=column.name, copy=False)
+    if not declared_categorical:
+        _refuse_unusable(column)
+        _warn_if_numbers_in_disguise(column)
+    return as_categorical(column)
+
+
+def require_finite(values: Floats, names: Sequence[str], index: pd.Index, why: str = "") -> None:
+    """Refuse a matrix with an infinite or undefined entry, naming its column and rows."""
+    finite = np.isfinite(values)
+    if not finite.all():
+        j = int(np.argmin(finite.all(axis=0)))
+        rows = index[~finite[:, j]]
+        raise LinmodError(f"{names[j]!r} is infinite or undefined in {name_rows(rows)}.{why}")
+
+
+def name_rows(labels: pd.Index) -> str:
+    """`row 3`, or `rows 3, 8, 9`."""
+    return f"{'row' if len(labels) == 1 else 'rows'} {listing(labels)}"
+
+
+def _refuse_unusable(column: pd.Series) -> None:
+    kind = types.infer_dtype(column, skipna=True)
+    if kind in _TIMES:
+        raise LinmodError(
+            f"{column.name!r} holds dates or times. Convert it to a number in the unit you want, "
+            "such as days since the first date."
+        )
+    if kind == "complex" or not all(map(types.is_hashable, column)):
+        raise LinmodError(f"{column.name!r} holds {kind} values; it needs real numbers or text.")
+
+
+def _unreadable(column: pd.Series) -> list[str]:
+    """The distinct values that do not parse as numbers."""
+    text = pd.Series(column.dropna().astype(str).unique())
+    return [str(value) for value in text[pd.to_numeric(text, errors="coerce").isna()]]
+
+
+def _warn_if_numbers_in_disguise(column: pd.Series) -> None:
+    distinct = pd.Series(column.astype(str).unique())
+    if distinct.str.fullmatch(r"\s*[-+−$€£<>]*\d*[\d.,' ]*\d([eE][-+]?\d+)?\s*%?").mean() < 0.5:
+        return
+    at_fault = _unreadable(column)
+    cause = (
+        f"these values are not numbers: {listing(at_fault)}"
+        if at_fault
+        else f"its numbers are stored as text: {listing(distinct)}"
+    )
+    warn(
+        f"{column.name!r} became a categorical with {len(distinct)} levels, because {cause}. "
+        f"Convert it with pd.to_numeric, or write C({column.name}) if categories are meant."
+    )

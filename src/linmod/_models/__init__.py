@@ -1,0 +1,1 @@
+"""Estimators, and the immutable fits that they return."""
