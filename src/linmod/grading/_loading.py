@@ -41,6 +41,11 @@ class Checks:
     def max_score(self) -> float:
         return sum(question.points for question in self.questions)
 
+    @property
+    def secrets(self) -> list[Path]:
+        """What a running notebook must not read."""
+        return [] if self.path is None else [self.path.parent if self.built_in else self.path]
+
     def question(self, id: str) -> Question:
         for question in self.questions:
             if question.id == id:

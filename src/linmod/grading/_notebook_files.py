@@ -37,7 +37,8 @@ def read_cells(path: Path) -> list[Cell]:
 
 
 def code_of(cells: list[Cell]) -> list[str]:
-    return [cell["source"] for cell in cells if cell["cell_type"] == "code"]
+    """Other cells become empty, so that every cell keeps its number."""
+    return [cell["source"] if cell["cell_type"] == "code" else "" for cell in cells]
 
 
 def notebook_bytes(cells: list[Cell]) -> bytes:

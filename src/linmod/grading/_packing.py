@@ -6,13 +6,14 @@ Students keep these notebooks: a change of layout needs a new `format` and a rea
 
 import base64
 import zlib
+from pathlib import Path
 from typing import Any
 
 from linmod._errors import LinmodError
 from linmod.grading._compare import Tolerance
 from linmod.grading._keys import Key, Raised
 from linmod.grading._loading import Checks
-from linmod.grading._questions import Question
+from linmod.grading._questions import Question, stays_inside
 from linmod.grading._runner import decode, encode
 
 _MAX_UNPACKED_BYTES = 24 * 2**20
@@ -28,17 +29,23 @@ def pack(checks: Checks) -> str:
         }
         for question in checks.questions
     ]
-    document = {"format": 1, "title": checks.title, "questions": questions}
+    document = {
+        "format": 1,
+        "title": checks.title,
+        "questions": questions,
+        "files": [*checks.files],
+    }
     return base64.b64encode(zlib.compress(encode(document, strict=True), 9)).decode()
 
 
-def unpack(name: str, text: str) -> Checks:
+def unpack(name: str, text: str, folder: Path = Path()) -> Checks:
+    """`folder` is the notebook's, where its data files lie."""
     try:
         document = decode(
             zlib.decompressobj().decompress(base64.b64decode(text), _MAX_UNPACKED_BYTES)
         )
         if document["format"] == 1:
-            return _unpacked(name, document)
+            return _unpacked(name, document, folder)
     except (ValueError, KeyError, TypeError, zlib.error) as error:
         raise LinmodError(
             "The checks in the set-up cell are damaged. Copy that cell from a fresh notebook."
@@ -74,11 +81,13 @@ def _packed_outcome(outcome: Any) -> dict[str, Any]:
     return {"raised": outcome.type} if isinstance(outcome, Raised) else {"value": outcome}
 
 
-def _unpacked(name: str, document: dict[str, Any]) -> Checks:
+def _unpacked(name: str, document: dict[str, Any], folder: Path) -> Checks:
     stored = document["questions"]
     questions = tuple(Question(one["id"], one["name"], points=one["points"]) for one in stored)
     keys = {(one["id"], 0): _unpacked_key(one["key"]) for one in stored if one["key"]}
-    return Checks(name, document["title"], questions, keys=keys)
+    names = filter(stays_inside, document["files"])
+    files = {file: folder / file for file in names if (folder / file).is_file()}
+    return Checks(name, document["title"], questions, files=files, keys=keys)
 
 
 def _unpacked_key(stored: dict[str, Any]) -> Key:

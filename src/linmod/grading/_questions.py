@@ -133,7 +133,7 @@ class Function(Exact):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation(Referenced):
-    """Asks for a simulated number (or several), right if no further than `within` from the truth."""
+    """Asks for a simulated number, or several: right if at most `within` from the reference."""
 
     within: float
 
@@ -188,7 +188,7 @@ class Assignment:
             counts = Counter(getattr(question, attribute) for question in self.questions)
             if repeated := [key for key, count in counts.items() if count > 1]:
                 raise LinmodError(f"Two questions share the {attribute} {listing(repeated)}.")
-        if not _is_list_of(self.files, str) or not all(map(_stays_inside, self.files)):
+        if not _is_list_of(self.files, str) or not all(map(stays_inside, self.files)):
             raise LinmodError("files= must list paths inside the folder of the checks file.")
 
 
@@ -200,6 +200,6 @@ def _is_list_of(items: object, kind: type) -> bool:
     return isinstance(items, list | tuple) and all(isinstance(item, kind) for item in items)
 
 
-def _stays_inside(path: str) -> bool:
+def stays_inside(path: str) -> bool:
     readings = (PurePosixPath(path), PureWindowsPath(path))
     return all(one.parts and not one.anchor and ".." not in one.parts for one in readings)

@@ -1,0 +1,71 @@
+"""`linmod check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from linmod._errors import LinmodError
+from linmod.grading._course.reading import read_file
+from linmod.grading._grading import Graded, grade_cells
+from linmod.grading._loading import Checks, built_in_names, load_assignment
+from linmod.grading._packing import unpack
+from linmod.grading._render import as_text
+from linmod.grading._runner import Limits, Runner
+from linmod.grading._setup_cell import find_setup
+
+_COLOURS = {
+    "correct": "green",
+    "error": "red",
+    "timeout": "red",
+    "unanswered": None,
+    "private": None,
+}
+
+
+def check(
+    notebook: Annotated[Path, typer.Argument(help="A saved notebook.")],
+    assignment: Annotated[
+        str | None,
+        typer.Option(help="A name or a checks file, in place of the one in the set-up cell."),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Draws the inputs to try functions on.")] = 0,
+    timeout: Annotated[float, typer.Option(help="Seconds for each cell.")] = Limits.cell_seconds,
+) -> None:
+    """Run one notebook and show its score and hints. Exits with 0 only on full marks."""
+    cells = [cell.source if cell.kind == "code" else "" for cell in read_file(notebook).cells]
+    checks = load_assignment(assignment) if assignment else _own_checks(notebook, cells)
+    with Runner(Limits(cell_seconds=timeout), hidden=checks.secrets) as runner:
+        graded = grade_cells(runner, checks, cells, seed)
+    _report(checks, graded, seed)
+    if any(verdict.outcome not in ("correct", "private") for verdict in graded.verdicts):
+        raise typer.Exit(1)
+
+
+def _own_checks(notebook: Path, cells: list[str]) -> Checks:
+    setup = find_setup(cells)
+    if setup and setup.public_checks is not None:
+        return unpack(setup.assignment, setup.public_checks, notebook.parent)
+    if setup:
+        return load_assignment(setup.assignment, notebook.parent)
+    if notebook.stem in built_in_names():
+        return load_assignment(notebook.stem)
+    raise LinmodError(
+        f"{notebook.name} has no set-up cell that names its assignment. Give it with --assignment."
+    )
+
+
+def _report(checks: Checks, graded: Graded, seed: int) -> None:
+    typer.secho(f"{checks.title} ({checks.name})\n", bold=True)
+    for verdict in graded.verdicts:
+        first, *details = as_text(verdict).splitlines()
+        typer.secho(first, fg=_COLOURS.get(verdict.outcome, "yellow"))
+        for line in details:
+            typer.echo(line)
+    if failures := [cell for cell in graded.run.cells if cell.problem]:
+        typer.echo("\nCells that did not run to their end, counting text cells too:")
+        for cell in failures:
+            typer.echo(f"    cell {cell.number}: {str(cell.problem).splitlines()[0]}")
+    later = sum(one.points for one in checks.questions if checks.key(one, seed) is None)
+    note = f" ({later:g} more to be marked after you hand in)" if later else ""
+    typer.secho(f"\nScore: {graded.score:g} of {checks.max_score - later:g}{note}", bold=True)
