@@ -14,6 +14,7 @@ from linmod._design.rows import checked_weights
 from linmod._design.tables import column_or_values
 from linmod._errors import LinmodError, LinmodWarning, require_choice, warn
 from linmod._models.covariance import Covariance, CovarianceKind, choose_sandwich
+from linmod._models.effects import At, partial_effects
 from linmod._models.hypothesis import HypothesisTest
 from linmod._models.wald import WaldFit, critical_value
 from linmod._options import require_level
@@ -184,6 +185,21 @@ class LinearFit(WaldFit):
         adjust: Literal["scheffe"] | None = "scheffe" if interval == "band" else None
         margin = critical_value(level, self._cov.df, adjust, self.rank) * np.sqrt(variance)
         return pd.DataFrame({"fit": mean, "lower": mean - margin, "upper": mean + margin}, index)
+
+    def partial_effects(self, *, at: At = "average", level: float = 0.95) -> pd.DataFrame:
+        """The slope ∂E(y | x)/∂xⱼ of each variable, through every term that uses it.
+
+        `at="average"` averages the slopes over the rows, with the fit's weights. `"means"` takes
+        them at the mean of each number and the observed mix of each categorical. A dict fixes
+        some variables and averages over the rest. A categorical gets the change from its first
+        level to each other one; a jump such as I(x > 5) adds nothing to a slope. The columns are
+        those of `tidy()`, and the standard errors treat the predictors as fixed.
+
+        >>> fit = lm.ols("dist ~ speed + I(speed**2)", lm.datasets.load("cars"))
+        >>> fit.partial_effects(at={"speed": 20})["estimate"].round(3).to_dict()
+        {'speed': 4.912}
+        """
+        return partial_effects(self, at=at, level=level)
 
     def _weights_at(self, data: Data | None, weights: Column | None) -> Floats:
         design = self._design
