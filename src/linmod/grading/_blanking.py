@@ -1,24 +1,23 @@
 """Take the solutions out of a cell's text."""
 
+import ast
 import re
-import textwrap
 from collections.abc import Collection
 
 from linmod._errors import LinmodError
+from linmod.grading._runner.history import assigned
 
 _CODE_MARKER = re.compile(r"(?im)^([ \t]*)#+[ \t]*(BEGIN|END)[ \t_-]+SOLUTION\b.*$")
 _TEXT_MARKER = re.compile(r"(?i)()<!--+\s*(BEGIN|END)[ \t_-]+SOLUTION\s*--+>")
 _STARTER = re.compile(r"(?m)^[ \t]*#+[ \t]*STARTER[ \t]*$")
-_SOLUTION_LINE = re.compile(r"(?m)^([ \t]*)(\S.*?)[ \t]*#+[ \t]*(?i:SOLUTION)[ \t]*$")
-_ASSIGNMENT = re.compile(r"([\w \t,()\[\]*]+?)(?::[^=\n]+)?=(?!=)")
+_SOLUTION_LINE = re.compile(r"[^#\s][ \t]*#+[ \t]*(?i:SOLUTION)[ \t]*$")
 _LEFT_OVER = re.compile(r"(?i:\b(BEGIN|END)[ \t_-]*SOLUTION\b)|#[ \t]*SOLUTION\b")
 
 
 def blank_code(source: str, answers: Collection[str]) -> str:
     """Replace each solution with placeholders; `answers` are the names that questions ask for."""
     pieces = []
-    for kept, indent, hidden in _regions(source, _CODE_MARKER):
-        kept = _SOLUTION_LINE.sub(_blank_line, kept)
+    for kept, indent, hidden in _regions(_blank_marked_statements(source), _CODE_MARKER):
         pieces.append(kept + ("" if hidden is None else _placeholder(hidden, indent, answers)))
     return _finished("".join(pieces))
 
@@ -55,34 +54,41 @@ def _placeholder(hidden: str, indent: str, answers: Collection[str]) -> str:
         returns = re.search(r"(?m)^\s*return\b", solution)
         line = "return ..." if returns else "raise NotImplementedError"
         return f"{indent}{line}  # replace this line with your code"
-    bound = _bound_names(textwrap.dedent(solution))
+    bound = assigned(_parsed(solution))
     return "\n".join(f"{name} = ..." for name in dict.fromkeys(bound) if name in answers)
 
 
-def _blank_line(found: re.Match[str]) -> str:
-    indent, code = found[1], found[2]
-    if code.startswith("return"):
-        return f"{indent}return ..."
-    target = _ASSIGNMENT.match(code)
-    if not target or not _is_balanced(code):
+def _blank_marked_statements(source: str) -> str:
+    """Replace each assignment or return that has `# SOLUTION` at the end of one of its lines."""
+    lines = source.split("\n")
+    marked = {number for number, line in enumerate(lines, 1) if _SOLUTION_LINE.search(line)}
+    nodes = ast.walk(_parsed(source)) if marked else ()
+    statements = [n for n in nodes if isinstance(n, ast.Assign | ast.AnnAssign | ast.Return)]
+    for node in sorted(statements, key=lambda node: -node.lineno):
+        span = range(node.lineno, (node.end_lineno or node.lineno) + 1)
+        before = lines[node.lineno - 1][: node.col_offset]
+        if marked.intersection(span) and not before.strip():
+            marked -= set(span)
+            lines[span.start - 1 : span.stop - 1] = [before + _blank_statement(node)]
+    if marked:
         raise LinmodError(
-            "# SOLUTION marks an assignment or return that fits on one line; "
+            "# SOLUTION marks an assignment or a return; "
             "put anything else between # BEGIN SOLUTION and # END SOLUTION"
         )
-    names = target[1].strip()
-    return f"{indent}{names} = {', '.join(['...'] * (names.count(',') + 1))}"
+    return "\n".join(lines)
 
 
-def _is_balanced(code: str) -> bool:
-    return sum(map(code.count, "([{")) == sum(map(code.count, ")]}"))
+def _blank_statement(node: ast.Assign | ast.AnnAssign | ast.Return) -> str:
+    if isinstance(node, ast.Return):
+        return "return ..."
+    target = node.targets[0] if isinstance(node, ast.Assign) else node.target
+    parts = target.elts if isinstance(target, ast.Tuple | ast.List) else [target]
+    return f"{', '.join(map(ast.unparse, parts))} = {', '.join(['...'] * len(parts))}"
 
 
-def _bound_names(code: str) -> list[str]:
-    """Read line by line, since a parser would stop at IPython's magics."""
-    names = []
-    for line in code.splitlines():
-        if defined := re.match(r"def (\w+)", line):
-            names.append(defined[1])
-        elif (target := _ASSIGNMENT.match(line.strip())) and _is_balanced(target[1]):
-            names += re.findall(r"\w+", target[1])
-    return names
+def _parsed(code: str) -> ast.Module:
+    without_magics = re.sub(r"(?m)^([ \t]*)(%%?[A-Za-z]|![^=]).*", r"\1pass", code)
+    try:
+        return ast.parse(without_magics)
+    except SyntaxError as error:
+        raise LinmodError(f"the solution is not valid Python ({error.msg})") from None

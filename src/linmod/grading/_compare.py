@@ -114,15 +114,16 @@ def _as_dict(answer: Any, reference: dict[Any, Any]) -> dict[Any, Any]:
 
 
 def _as_parts(answer: Any, reference: tuple[Any, ...] | list[Any]) -> tuple[Any, ...]:
-    if isinstance(answer, pd.Series | np.ndarray) and answer.ndim:
-        answer = list(answer) if len(answer) == len(reference) else answer
+    if isinstance(answer, pd.Series | pd.Index | np.ndarray):
+        rows = np.atleast_1d(np.squeeze(np.asarray(answer)))
+        answer = list(rows) if len(rows) == len(reference) else answer
     if not isinstance(answer, tuple | list) or len(answer) != len(reference):
         raise WrongForm(describe(answer), f"a tuple of {len(reference)} parts")
     return tuple(_conform_part(answer[i], v, _part(i, reference)) for i, v in enumerate(reference))
 
 
 def _as_set(answer: Any, reference: Iterable[Any]) -> set[Any]:
-    if isinstance(answer, np.ndarray | pd.Series):
+    if isinstance(answer, np.ndarray | pd.Series | pd.Index):
         answer = np.ravel(answer).tolist()
     items = [answer] if isinstance(answer, str | numbers.Real) else answer
     spelling = {_folded(item): item for item in reference}
@@ -162,7 +163,7 @@ def _as_array(answer: Any, reference: Any) -> Any:
         raise WrongForm(describe(answer), form)
     if wanted.dtype != object and got.dtype == object:
         raise WrongForm(describe(answer), form)
-    if wanted.ndim == 0 and wanted.dtype != float and got.dtype != wanted.dtype:
+    if wanted.ndim == 0 and got.dtype != wanted.dtype:
         raise WrongForm(describe(answer), form)
     got = got.reshape(wanted.shape)
     got = got.astype(float) if wanted.dtype == float else got

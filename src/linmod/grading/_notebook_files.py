@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import os
 import sys
+import tempfile
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -71,21 +73,26 @@ def executed(cells: list[Cell], folder: Path) -> list[Cell]:
         import ipykernel  # noqa: F401
         import nbclient
         import nbformat
+        from traitlets.config import Config
     except ImportError as error:
         raise LinmodError("--execute needs a kernel: pip install nbclient ipykernel") from error
 
     notebook = nbformat.reads(notebook_bytes(cells).decode(), 4)  # type: ignore[no-untyped-call]
-    client = nbclient.NotebookClient(
-        notebook,
-        record_timing=False,
-        coalesce_streams=True,
-        store_widget_state=False,
-        resources={"metadata": {"path": str(folder)}},
-    )
-    try:
-        client.execute()
-    except nbclient.exceptions.CellExecutionError as error:
-        raise LinmodError(f"The solution does not run.\n{error}") from None
+    with tempfile.TemporaryDirectory() as private:
+        # Sockets in a private folder, where there are such, rather than ports open to other users.
+        channel = {} if os.name == "nt" else {"transport": "ipc", "ip": f"{private}/kernel"}
+        client = nbclient.NotebookClient(
+            notebook,
+            config=Config(KernelManager=Config(channel)),
+            record_timing=False,
+            coalesce_streams=True,
+            store_widget_state=False,
+            resources={"metadata": {"path": str(folder)}},
+        )
+        try:
+            client.execute()
+        except nbclient.exceptions.CellExecutionError as error:
+            raise LinmodError(f"The solution does not run.\n{error}") from None
     _refuse_machine_traces(notebook.cells, folder)
     return list(notebook.cells)
 

@@ -1,0 +1,38 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from linmod.grading._runner import Runner
+
+
+@pytest.fixture(scope="session")
+def notebook_runner():
+    with Runner() as runner:
+        yield runner
+
+
+@pytest.fixture
+def nbval_lax(tmp_path):
+    """Runs a notebook under nbval; gives its failures by code cell (from 0) and the pass count."""
+
+    def run(notebook):
+        if notebook.parent != tmp_path:
+            shutil.copy(notebook, tmp_path)
+        options = ["-p", "nbval.plugin", "--nbval-lax", "--nbval-current-env", "--color=no"]
+        output = subprocess.run(
+            [sys.executable, "-m", "pytest", *options, notebook.name],
+            cwd=tmp_path,
+            env={**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
+            capture_output=True,
+            encoding="utf-8",
+        ).stdout
+        failures = re.findall(r"(?s)\nCell (\d+): .*?\nTraceback:\n+(.*?)\n+(?=___|===)", output)
+        passed = re.search(r"(\d+) passed", output)
+        assert passed, output
+        return {int(cell): text for cell, text in failures}, int(passed[1])
+
+    return run
