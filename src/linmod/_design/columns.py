@@ -10,6 +10,7 @@ from linmod._errors import LinmodError, listing, warn
 from linmod._types import Floats
 
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"}
+_LIKE_A_NUMBER = r"\s*[-+−$€£<>]*[\d.,' ]*\d([eE][-+]?\d+)?\s*%?"
 _TIMES = {"datetime64", "datetime", "date", "timedelta64", "timedelta", "time", "period"}
 
 
@@ -88,8 +89,10 @@ def _unreadable(column: pd.Series) -> list[str]:
 
 
 def _warn_if_numbers_in_disguise(column: pd.Series) -> None:
-    distinct = pd.Series(column.astype(str).unique())
-    if distinct.str.fullmatch(r"\s*[-+−$€£<>]*\d*[\d.,' ]*\d([eE][-+]?\d+)?\s*%?").mean() < 0.5:
+    counts = column.astype(str).value_counts(sort=False)
+    distinct = counts.index
+    numeric = np.asarray(distinct.str.fullmatch(_LIKE_A_NUMBER), dtype=bool)
+    if max(numeric.mean(), np.average(numeric, weights=counts)) < 0.5:
         return
     at_fault = _unreadable(column)
     cause = (

@@ -78,6 +78,9 @@ def encode_terms(
     terms: Sequence[Term], frame: pd.DataFrame, scope: Mapping[str, Any]
 ) -> tuple[Floats, Encoding]:
     """X for the terms of a formula, from prepared variables with no missing value."""
+    # One bad row would spoil a whole column of poly(...), so look for it before that happens.
+    if arguments := formula.transformed_arguments(terms):
+        _materialize(ModelSpec(formula=SimpleFormula(arguments)), frame, scope)
     X, spec = _materialize(ModelSpec(formula=SimpleFormula(terms)), frame, scope)
     positions = {t: tuple(at) for t, at in spec.term_indices.items() if t != CONSTANT_TERM}
     for term, at in positions.items():

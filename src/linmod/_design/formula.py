@@ -50,7 +50,8 @@ def parse(formula: str, columns: Iterable[str]) -> ParsedFormula:
     """Parse `y ~ terms` or bare `terms`; `.` stands for every other one of `columns`."""
     try:
         parsed = Formula.from_spec(
-            formula, context={"__formulaic_variables_available__": list(columns)}
+            _quote_dotted(formula, columns),
+            context={"__formulaic_variables_available__": list(columns)},
         )
     except (FormulaicError, SyntaxError, KeyError) as error:
         reason = str(error).splitlines()[0]
@@ -62,6 +63,13 @@ def parse(formula: str, columns: Iterable[str]) -> ParsedFormula:
         raise LinmodError(f"The formula {formula!r} has several parts; write it without `|`.")
     _warn_about_bare_power(formula)
     return ParsedFormula(tuple(left), tuple(right))
+
+
+def _quote_dotted(formula: str, columns: Iterable[str]) -> str:
+    """Python would read R's `Sepal.Length` inside a function call as an attribute."""
+    dotted = {name for name in columns if "." in name and name[0].isalpha()}
+    token = r"`[^`]*`|'[^']*'|\"[^\"]*\"|[\w.]+"
+    return re.sub(token, lambda word: f"`{word[0]}`" if word[0] in dotted else word[0], formula)
 
 
 def _warn_about_bare_power(formula: str) -> None:
@@ -101,6 +109,15 @@ def variables(terms: Iterable[Term]) -> list[str]:
     """The distinct names that the terms read, in order."""
     factors = (factor for term in terms for factor in term.factors)
     return list(dict.fromkeys(name for factor in factors for name in factor_variables(factor)))
+
+
+def transformed_arguments(terms: Iterable[Term]) -> list[Term]:
+    """What is passed to transforms that mix the rows: `log(x)` in `poly(log(x), 2)`."""
+    factors = (f for term in terms for f in term.factors if "`" not in f.expr)
+    calls = [f for f in factors if re.match(r"(poly|scale|center|standardize|bs|c[crs])\(", f.expr)]
+    trees = (ast.parse(factor.expr, mode="eval").body for factor in calls)
+    arguments = (tree.args[0] for tree in trees if isinstance(tree, ast.Call) and tree.args)
+    return [Term([Factor(ast.unparse(node), eval_method="python")]) for node in arguments]
 
 
 def declared_categorical(terms: Iterable[Term]) -> set[str]:
