@@ -1,0 +1,158 @@
+"""Prediction error on rows that the fit did not see."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from linmod._design import Design, build_design
+from linmod._design.columns import as_numbers, name_rows, require_finite
+from linmod._design.tables import column_or_values
+from linmod._display import Report, Reportable
+from linmod._errors import LinmodError, warn
+from linmod._models.fit import Fit
+from linmod._models.linear import LinearFit
+from linmod._models.penalized.folds import Folds, assign_folds, pool, row_weights
+from linmod._models.penalized.results import ShrunkenFit
+from linmod._models.penalized.tuning import held_out_errors
+from linmod._selection.stepping import StepwiseFit
+from linmod._types import Data, Floats, Integers, Seed
+
+_NO_INFORMATION = 1e-10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CrossValidation(Reportable):
+    """The result of `cross_validate`.
+
+    Attributes:
+        mspe: the mean squared prediction error over all the rows.
+        se: its standard error, from the spread of the folds. It is rough, as they share data.
+        by_fold: the `n` and `mspe` of each fold.
+        predictions: each row's `fold`, its `predicted` value from the other folds, and the `error`.
+    """
+
+    mspe: float
+    se: float
+    by_fold: pd.DataFrame
+    predictions: pd.DataFrame
+    _formula: str
+    _notes: tuple[str, ...]
+
+    def summary(self) -> Report:
+        """The estimated error and its standard error."""
+        n, k = len(self.predictions), len(self.by_fold)
+        title = f"{'Leave-one-out' if k == n else f'{k}-fold'} cross-validation: {self._formula}"
+        facts = {"n": n, "MSPE": self.mspe, "se": self.se, "root MSPE": self.mspe**0.5}
+        return Report(title, None, facts, self._notes)
+
+
+def cross_validate(fit: Fit, *, folds: Folds = 10, seed: Seed = None) -> CrossValidation:
+    """Predict each fold from a fit to the others, and average: MSPE = Σ (yᵢ − ŷ₍ᵢ₎)²/n.
+
+    `folds` is a number of random folds, `"loo"` for leave-one-out (which gives PRESS/n), or each
+    row's fold as a column or values. Rows that depend on one another belong in the same fold. To
+    compare models, give them the same `seed`. A weighted fit gets the weighted average.
+
+    `fit` comes from `ols`, `wls`, `stepwise`, `ridge`, `lasso`, `elastic_net` or `pcr`. Its
+    columns, such as a spline basis, and its penalty are held fixed. If the same data chose them,
+    the estimate is optimistic.
+
+    >>> fit = lm.ols("dist ~ speed", lm.datasets.load("cars"))
+    >>> round(lm.cross_validate(fit, folds="loo").mspe, 1)
+    246.4
+    """
+    is_linear = type(fit) in (LinearFit, StepwiseFit)
+    if not is_linear and not isinstance(fit, ShrunkenFit):
+        raise LinmodError(
+            "cross_validate needs a fit from ols, wls, stepwise, ridge, lasso, elastic_net or pcr; "
+            f"got {type(fit).__name__}."
+        )
+    design, fold = fit._design, assign_folds(fit._design, folds, seed)
+    errors = _linear_errors(fit, fold) if isinstance(fit, LinearFit) else _refit_errors(fit, fold)
+    if np.isnan(errors).any():
+        warn(
+            f"The MSPE is NaN: the other folds cannot predict "
+            f"{name_rows(design.index[np.isnan(errors)])}. Look for a level that occurs in only "
+            "one fold, or too few rows for the coefficients."
+        )
+    w = row_weights(design)
+    fold_weights = np.bincount(fold, w).astype(np.float64)
+    fold_errors = np.bincount(fold, w * errors**2) / fold_weights
+    mean, se = pool(fold_errors, fold_weights)
+    by_fold = pd.DataFrame({"n": np.bincount(fold), "mspe": fold_errors}).rename_axis("fold")
+    rows = pd.DataFrame(
+        {"fold": fold, "predicted": design.y - errors, "error": errors}, design.index
+    )
+    tuned = isinstance(fit, StepwiseFit) or (isinstance(fit, ShrunkenFit) and fit.cv is not None)
+    notes = ("These rows also chose the model, so the estimate is optimistic.",) * tuned
+    return CrossValidation(float(mean), float(se), by_fold, rows, design.formula, notes)
+
+
+def _linear_errors(fit: LinearFit, fold: Integers) -> Floats:
+    """Without refitting: a fold's prediction errors are (I − H_kk)⁻¹e_k, as eᵢ/(1 − hᵢ) for a row."""
+    factor, e = fit._solution.factor, fit._solution.whitened_residuals
+    if fold.max() + 1 == fit.n:
+        return fit._residuals / np.where(factor.leverage < 1, 1 - factor.leverage, np.nan)
+    errors = np.empty(fit.n)
+    for rows in np.split(np.argsort(fold), np.cumsum(np.bincount(fold))[:-1]):
+        U, d, _ = np.linalg.svd(factor.basis[rows], full_matrices=False)  # H_kk = U d² Uᵀ
+        unseen = 1 - d**2 < _NO_INFORMATION
+        inflation = d**2 / np.where(unseen, np.inf, 1 - d**2)
+        errors[rows] = e[rows] + U @ (inflation * (e[rows] @ U))
+        errors[rows[np.sum(U[:, unseen] ** 2, axis=1) > _NO_INFORMATION]] = np.nan
+    return errors / factor.root_weights
+
+
+def _refit_errors(fit: Fit, fold: Integers) -> Floats:
+    assert isinstance(fit, ShrunkenFit)
+    (_, value, method), errors = fit._tuning, np.empty(fit.n)
+    for rows, held_out in held_out_errors(fit._design, method, np.array([value]), fold):
+        errors[rows] = held_out[:, 0]
+    return errors
+
+
+def mspe(fit: Fit, data: Data, y: ArrayLike | None = None) -> float:
+    """The mean squared prediction error on a validation set, Σ (yᵢ − ŷᵢ)²/m.
+
+    Call it as `mspe(fit, data)`, or `mspe(fit, X, y)`. The response is on the scale of the model:
+    after `log(y) ~ x`, the errors are in logarithms. Rows with a missing value are left out, with
+    a warning. The estimate is honest only if these rows played no part in choosing the model.
+
+    >>> cars = lm.datasets.load("cars")
+    >>> round(lm.mspe(lm.ols("dist ~ speed", cars.iloc[::2]), cars.iloc[1::2]), 1)
+    305.0
+    """
+    if (
+        not isinstance(fit, Fit)
+        or fit._design.y.ndim > 1
+        or fit._design.response_levels is not None
+    ):
+        raise LinmodError(f"mspe needs a fit with one numeric response; got {type(fit).__name__}.")
+    table = fit._design.new_table(data)
+    actual = _response(fit._design, table, y)
+    missing = np.isnan(actual) | table.filter(fit._design.encoding.variables).isna().any(axis=1)
+    complete = ~missing.to_numpy()
+    if not complete.any():
+        raise LinmodError("The validation set has no complete rows.")
+    require_finite(actual[complete, None], fit._design.responses, table.index[complete])
+    predicted = fit.predict(data).to_numpy()
+    if missing.any():
+        warn(f"Left out of the MSPE for missing values: {name_rows(table.index[~complete])}.")
+    return float(np.mean((actual - predicted)[complete] ** 2))
+
+
+def _response(design: Design, table: pd.DataFrame, y: ArrayLike | None) -> Floats:
+    """The response in each row of a validation set, NaN where it is missing."""
+    name = design.responses[0]
+    if y is not None or name in table.columns:
+        return as_numbers(column_or_values(table, name if y is None else y, "y"))
+    if not design.has_formula or name in design.source.columns:
+        raise LinmodError(f"The validation set has no column {name!r}. Add it, or pass y.")
+    if re.search(r"\b(center|scale|standardize)\(|\.(mean|std)\(", name):
+        raise LinmodError(f"{name} would be rescaled by the validation set itself. Pass y.")
+    evaluated, values = build_design(f"{name} ~ 1", table), np.full(len(table), np.nan)
+    values[evaluated.rows] = evaluated.y
+    return values
