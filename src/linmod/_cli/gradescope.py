@@ -1,0 +1,45 @@
+"""`linmod gradescope`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from linmod._cli.grade import Memory, Name, RequireConfinement, Seed, Timeout
+from linmod.grading._course.gradescope.bundle import write_bundle
+from linmod.grading._grading import requests
+from linmod.grading._loading import load_assignment
+from linmod.grading._runner import Limits
+
+# With the judge and the warm process, this fits Gradescope's default container of 768 MB.
+_MEMORY_MB = 400
+
+
+def gradescope(
+    name: Name,
+    out: Annotated[Path, typer.Option(metavar="ZIP", help="The file to write.")] = Path(
+        "autograder.zip"
+    ),
+    library: Annotated[
+        list[str] | None,
+        typer.Option(help="A further library to install, such as seaborn. May be repeated."),
+    ] = None,
+    timeout: Timeout = Limits.cell_seconds,
+    memory: Memory = _MEMORY_MB,
+    seed: Seed = 0,
+    require_confinement: RequireConfinement = False,
+) -> None:
+    """Write the autograder to upload to a Gradescope programming assignment."""
+    checks = load_assignment(name)
+    # Faulty limits or checks are refused here, and not in the container.
+    Limits(cell_seconds=timeout, memory_mb=memory)
+    requests(checks, seed)
+    settings = {
+        "timeout": timeout,
+        "memory": memory,
+        "seed": seed,
+        "require_confinement": require_confinement,
+    }
+    target = out / "autograder.zip" if out.is_dir() else out
+    write_bundle(checks, target, settings, library or [])
+    typer.echo(f"Wrote {target}. Upload it, and set Autograder Points to {checks.max_score:g}.")

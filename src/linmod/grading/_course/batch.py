@@ -1,0 +1,184 @@
+"""Grade a class: from the paths handed in to a finished results folder."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from linmod._errors import LinmodError, listing
+from linmod.grading._course import filling, pages
+from linmod.grading._course.adjustments import apply_adjustments, read_adjustments
+from linmod.grading._course.choosing import Work
+from linmod.grading._course.entries import Entry, list_entries
+from linmod.grading._course.folder import ADJUSTMENTS, ResultsFolder, locked
+from linmod.grading._course.gradebook import Gradebook, open_gradebook
+from linmod.grading._course.grades import grades_csv
+from linmod.grading._course.marker import Marker
+from linmod.grading._course.reading import read_file
+from linmod.grading._course.records import Marking, Report, Result
+from linmod.grading._course.runners import Runners, available_cores
+from linmod.grading._course.submissions import Submission, gather
+from linmod.grading._loading import Checks
+from linmod.grading._runner import Confinement, Limits, Runner
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """`solution` is the published one, if any. `column` names the gradebook's column."""
+
+    limits: Limits = field(default_factory=Limits)
+    seed: int = 0
+    jobs: int | None = None
+    gradebook: Path | None = None
+    column: str | None = None
+    solution: Path | None = None
+    require_confinement: bool = False
+
+
+class Progress:
+    """Told how a run goes. This one tells nobody."""
+
+    def start(self, report: Report, submissions: Sequence[Submission]) -> None:
+        """The submissions are found, and `report` has the confinement in force."""
+
+    def advance(self) -> None:
+        """One more submission is done, and safe on disk."""
+
+
+def grade_class(
+    checks: Checks,
+    paths: Sequence[Path],
+    out: Path,
+    options: Options,
+    progress: Progress | None = None,
+) -> Report:
+    """Whatever can be refused is refused before the first notebook runs."""
+    progress = progress or Progress()
+    solution = read_file(options.solution) if options.solution else None
+    marker = Marker(checks, options.limits, options.seed, solution)
+    report = marker.empty_report()
+    ids = [question.id for question in report.questions]
+    ResultsFolder(out, checks.name)
+    read_adjustments(out / ADJUSTMENTS, ids)
+    book = _open_gradebook(checks, out, options)
+    own = [out, *checks.secrets, *filter(None, [options.gradebook, options.solution])]
+    with ExitStack() as stack:
+        submissions = _find(paths, [*own, *checks.files.values()], report, stack)
+        jobs = options.jobs or available_cores()
+        pool = stack.enter_context(ThreadPoolExecutor(jobs))
+        hidden = [path.resolve() for path in (*paths, *own)]
+        runners = Runners(lambda: Runner(options.limits, hidden=hidden))
+        stack.callback(runners.close)  # Before the pool waits for its threads.
+        with runners.borrow() as runner:
+            record_confinement(runner.confinement, report, options.require_confinement)
+        stack.enter_context(locked(out))
+        folder = ResultsFolder(out, checks.name)
+        folder.begin(report)
+        progress.start(report, submissions)
+        _Queue(marker, folder, report, progress.advance).work(submissions, pool, runners, jobs)
+        matched = filling.match(book, report) if book else {}
+        # Read again: the instructor may have added some while the class was graded.
+        apply_adjustments(report, read_adjustments(out / ADJUSTMENTS, ids))
+        _write(folder, report, filling.fill(book, matched, report) if book else None)
+    return report
+
+
+def _open_gradebook(checks: Checks, out: Path, options: Options) -> Gradebook | None:
+    if options.gradebook is None:
+        if options.column:
+            raise LinmodError("--column names a column of the gradebook. Add --gradebook.")
+        return None
+    if options.gradebook.resolve() == (out / "gradebook.csv").resolve():
+        raise LinmodError(f"{options.gradebook} is this command's output. Give your own export.")
+    names = [checks.name, checks.title]
+    return open_gradebook(options.gradebook, names, checks.max_score, options.column)
+
+
+def _find(
+    paths: Sequence[Path], skip: list[Path], report: Report, stack: ExitStack
+) -> list[Submission]:
+    entries: dict[object, Entry] = {}
+    for path in paths:
+        place = path.resolve()
+        for entry in list_entries(place if path.is_dir() else path.absolute(), stack, skip):
+            # The same file may be named twice, such as alone and through its folder.
+            entries.setdefault((Path(entry.root, *entry.parts), entry.size, entry.modified), entry)
+    submissions, ignored = gather(list(entries.values()))
+    report.ignored = [entry.path for entry in ignored]
+    if not submissions:
+        held = f" There is only {listing(report.ignored)}." if ignored else ""
+        raise LinmodError(f"No submissions were found in {listing(list(map(str, paths)))}.{held}")
+    if ignored:
+        report.notices.append(f"Not taken for submissions: {listing(report.ignored)}.")
+    return submissions
+
+
+def record_confinement(confinement: Confinement, report: Report, required: bool) -> None:
+    description = " ".join([f"{confinement.level}.", *confinement.not_enforced])
+    if required and confinement.level != "full":
+        raise LinmodError(f"Nothing was graded, since confinement here is {description}")
+    report.confinement = asdict(confinement) | {"description": description}
+
+
+@dataclass
+class _Queue:
+    """Only the calling thread reads and records, so nothing is recorded after a Ctrl-C."""
+
+    marker: Marker
+    folder: ResultsFolder
+    report: Report
+    advance: Callable[[], None]
+    running: dict[Future[Marking], tuple[Result, Work]] = field(default_factory=dict)
+
+    def work(
+        self, submissions: list[Submission], pool: ThreadPoolExecutor, runners: Runners, jobs: int
+    ) -> None:
+        for submission in submissions:
+            result, work = self.marker.open(submission)
+            self.report.results.append(result)
+            fingerprint = self.marker.fingerprint(work, self.report.confinement["level"])
+            if work.notebook is None:
+                self.advance()
+            elif marking := self.folder.markings.get(fingerprint):
+                self.marker.complete(result, work, marking)
+                self.report.reused += 1
+                self.advance()
+            else:
+                future = pool.submit(self.marker.run, work, fingerprint, runners)
+                self.running[future] = (result, work)
+            self._collect(until=jobs)  # One waits, ready for the next free thread.
+        self._collect(until=0)
+
+    def _collect(self, until: int) -> None:
+        while len(self.running) > until:
+            # Without a time-out, Windows would not notice Ctrl-C.
+            for future in wait(self.running, timeout=1, return_when=FIRST_COMPLETED).done:
+                self._record(future, *self.running.pop(future))
+                self.advance()
+
+    def _record(self, future: Future[Marking], result: Result, work: Work) -> None:
+        if error := future.exception():
+            result.cause = f"The grader failed on this file ({type(error).__name__}: {error})."
+            self.report.warnings.append(f"{result.student}: {result.cause} A rerun tries again.")
+        else:
+            self.folder.remember(future.result())
+            self.marker.complete(result, work, future.result())
+
+
+def _write(folder: ResultsFolder, report: Report, gradebook: bytes | None) -> None:
+    present = {result.student for result in report.results if result.file}
+    if gone := [student for student in folder.students if student not in present]:
+        report.warnings.append(
+            f"No longer among the submissions: {listing(gone)}. "
+            "To add late work, give its path together with the earlier ones."
+        )
+    pages.name_pages(report.results)
+    for result in report.results:
+        if result.feedback:
+            folder.write(f"feedback/{result.feedback}", pages.feedback_page(report, result))
+    folder.write_sheet("grades.csv", grades_csv(report), report)
+    # Without --gradebook, an earlier filled copy would be stale, and might get uploaded.
+    folder.write_sheet("gradebook.csv", gradebook, report)
+    folder.write("index.html", pages.class_page(report))
+    folder.finish(report)

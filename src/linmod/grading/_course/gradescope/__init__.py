@@ -1,0 +1,1 @@
+"""Gradescope: `bundle` writes the zip, and `autograder` runs inside the container."""

@@ -1,0 +1,80 @@
+"""Grade the one submission in a Gradescope container, and write its results.json."""
+
+import json
+import sys
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from linmod.grading._course.batch import record_confinement
+from linmod.grading._course.entries import list_entries
+from linmod.grading._course.marker import Marker
+from linmod.grading._course.records import Result
+from linmod.grading._course.runners import Runners
+from linmod.grading._course.submissions import Submission, Upload
+from linmod.grading._grading import grade_cells
+from linmod.grading._loading import Checks, load_assignment
+from linmod.grading._runner import Limits, Runner
+
+# Gradescope stops a container at ten minutes, and the answers are still to be called after this.
+_NOTEBOOK_SECONDS = 300.0
+
+
+def main(root: Path, rehearse: bool) -> None:
+    settings = json.loads((root / "source" / "linmod.json").read_bytes())
+    checks = load_assignment(settings["assignment"], root / "source")
+    limits = Limits(
+        cell_seconds=settings["timeout"],
+        memory_mb=settings["memory"],
+        total_seconds=_NOTEBOOK_SECONDS,
+    )
+    marker = Marker(checks, limits, settings["seed"])
+    report = marker.empty_report()
+    hidden = [root / name for name in ("source", "results", "submission_metadata.json")]
+    with closing(Runners(lambda: Runner(limits, hidden=hidden))) as runners:
+        with runners.borrow() as runner:
+            required = settings["require_confinement"] and not rehearse
+            record_confinement(runner.confinement, report, required)
+            print(f"Confinement: {report.confinement['description']}")
+            if rehearse:
+                grade_cells(runner, checks, ["pass"], marker.seed)
+                return
+        result = _grade(root / "submission", marker, runners)
+    document = _document(result, checks) | {"extra_data": {"confinement": report.confinement}}
+    (root / "results").mkdir(exist_ok=True)
+    (root / "results" / "results.json").write_text(json.dumps(document, indent=1))
+
+
+def _grade(folder: Path, marker: Marker, runners: Runners) -> Result:
+    with ExitStack() as stack:
+        uploads = [Upload(entry, entry.path) for entry in list_entries(folder, stack)]
+        if not uploads:
+            return Result("", cause="No file was handed in.")
+        result, work = marker.open(Submission("", uploads))
+    if work.notebook:
+        marker.complete(result, work, marker.run(work, "", runners))
+    return result
+
+
+def _document(result: Result, checks: Checks) -> dict[str, Any]:
+    plain = {"output_format": "text", "test_output_format": "text", "test_name_format": "text"}
+    if result.marking is None:
+        output = f"Your submission could not be graded. {result.cause} Please submit again."
+        return {"score": 0, "output": output, "tests": [], **plain}
+    tests = [
+        {
+            "name": f"{question.id}: {question.name}",
+            "score": mark.score,
+            "max_score": question.points,
+            "output": "\n".join(
+                filter(None, ["Correct." if mark.score else mark.message, mark.traceback])
+            ),
+            "visibility": "visible" if checks.built_in or question.public else "after_published",
+        }
+        for question, mark in zip(checks.questions, result.marking.marks, strict=True)
+    ]
+    return {"output": f"Graded {result.file}. {result.note}".strip(), "tests": tests, **plain}
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).resolve(), rehearse="--rehearse" in sys.argv[2:])

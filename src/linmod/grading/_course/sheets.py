@@ -1,0 +1,128 @@
+"""Read a CSV file however a spreadsheet saved it, and change cells without touching the rest.
+
+The csv module forgets quoting and line endings, so cells are kept here as they were written.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from linmod._errors import LinmodError
+from linmod.grading._course.reading import unicode_encoding
+
+_DELIMITERS = ",;\t|"
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+
+
+def as_text(value: str) -> str:
+    """Stop a spreadsheet from running `value` as a formula."""
+    return "'" + value if _FORMULA.match(value) else value
+
+
+def format_number(value: float) -> str:
+    return f"{value:.4f}".rstrip("0").rstrip(".")
+
+
+def parse_number(text: str) -> float | None:
+    """A mark with a decimal point or comma; None if the text is not one."""
+    plain = re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)", text)
+    return float(text.replace(",", ".")) if plain else None
+
+
+@dataclass
+class Row:
+    raw: list[str]
+    ending: str
+    line: int
+
+    def __getitem__(self, column: int) -> str:
+        cell = self.raw[column].strip() if column < len(self.raw) else ""
+        if len(cell) > 1 and cell[0] == cell[-1] == '"':
+            cell = cell[1:-1].replace('""', '"')
+        # Exports keep ids as text by writing ="007" or '007.
+        cell = re.sub(r'^="(.*)"$|^\'(?=[\d=+\-@])', r"\1", cell.strip())
+        return re.sub("[\ud800-\udfff]", "\ufffd", cell)
+
+    @property
+    def cells(self) -> list[str]:
+        return [self[column] for column in range(len(self.raw))]
+
+    @property
+    def keys(self) -> list[str]:
+        """The cells as column titles are compared."""
+        return [" ".join(cell.casefold().replace("_", " ").split()) for cell in self.cells]
+
+
+@dataclass
+class Sheet:
+    rows: list[Row]
+    delimiter: str
+    encoding: str
+    mark: str
+
+    def put(self, row: Row, column: int, value: str) -> None:
+        row.raw += [""] * (column + 1 - len(row.raw))
+        value = value.encode(self.encoding, errors="xmlcharrefreplace").decode(self.encoding)
+        if row.raw[column].startswith('"') or re.search(f'["\r\n{self.delimiter}]', value):
+            value = '"' + value.replace('"', '""') + '"'
+        row.raw[column] = value
+
+    def to_bytes(self) -> bytes:
+        lines = (self.delimiter.join(row.raw) + row.ending for row in self.rows)
+        return (self.mark + "".join(lines)).encode(self.encoding, errors="surrogateescape")
+
+
+def read_sheet(
+    path: Path, find_header: Callable[[list[Row]], int | None]
+) -> tuple[Sheet, int] | None:
+    """The sheet and its header's position, under the first delimiter that reveals a header."""
+    text, encoding = _read_text(path)
+    mark = "\ufeff" if text.startswith("\ufeff") else ""
+    for delimiter in _DELIMITERS:
+        rows = _split(text[len(mark) :], delimiter)
+        if (header := find_header(rows)) is not None:
+            _require_closed_quotes(path, rows[header:])
+            return Sheet(rows, delimiter, encoding, mark), header
+    return None
+
+
+def _read_text(path: Path) -> tuple[str, str]:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise LinmodError(f"{path} cannot be opened: {error.strerror}.") from error
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise LinmodError(f"{path} is a spreadsheet workbook. Save it as CSV.")
+    encoding = unicode_encoding(data)
+    try:
+        return data.decode(encoding), encoding
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise LinmodError(f"{path} is damaged: it is not whole {encoding} text.") from error
+    # Whatever the code page really is, these bytes are written back unchanged.
+    if data.startswith("\ufeff".encode()):
+        return data.decode("utf-8", errors="surrogateescape"), "utf-8"
+    return data.decode("cp1252", errors="surrogateescape"), "cp1252"
+
+
+def _split(text: str, delimiter: str) -> list[Row]:
+    stop = re.escape(delimiter)
+    cell = re.compile(rf'((?: *"(?:[^"]|"")*+")?[^{stop}\r\n]*)({stop}|\r*\n|\r|\Z)')
+    rows: list[Row] = []
+    raw: list[str] = []
+    line = 1
+    for found in cell.finditer(text):
+        raw.append(found[1])
+        if found[2] != delimiter:
+            rows.append(Row(raw, found[2], line))
+            line += 1 + sum(part.count("\n") for part in raw)
+            raw = []
+    return rows
+
+
+def _require_closed_quotes(path: Path, rows: list[Row]) -> None:
+    for row in rows:
+        for cell in map(str.strip, row.raw):
+            if cell.startswith('"') and (cell.count('"') % 2 or ("\n" in cell and cell[-1] != '"')):
+                raise LinmodError(f"{path}, line {row.line}: a quotation mark is never closed.")

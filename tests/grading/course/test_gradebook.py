@@ -1,0 +1,141 @@
+import csv
+import io
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from linmod import LinmodError
+from linmod.grading._course import filling
+from linmod.grading._course.gradebook import open_gradebook
+from linmod.grading._course.records import Mark, Marking, QuestionInfo, Report, Result
+from linmod.grading._course.sheets import read_sheet
+
+CANVAS = """\
+Student|ID|SIS User ID|SIS Login ID|Section|Quiz (70)|Sums (71)|Current Score
+||||||Manual Posting|
+    Points Possible|||||5.00|10.00|(read only)
+"Tëst, A"|101|007|ta@example.edu|S1|4.50|{}|90.00
+"Test, B"|102|008|tb@example.edu|"S1"|3.00|{}|60.00
+"Test, C"|103|009|tc@example.edu|S1||{}|
+"""
+ENGLISH = (
+    'Identifier,"Full name","Email address",Status,Grade,"Maximum Grade","Grade can be changed",'
+    '"Last modified (submission)","Last modified (grade)","Feedback comments"'
+)
+GERMAN = (
+    'ID,"Vollständiger Name",E-Mail-Adresse,Status,Bewertung,Bestwertung,"Bewertung änderbar",'
+    '"Zuletzt geändert (Abgabe)","Zuletzt geändert (Bewertung)","Feedback als Kommentar"'
+)
+
+
+def student(name, score, system="", id=""):
+    marks = (Mark("q1", score or 0, "wrong", "Use `x < σ`."),)
+    marking = None if score is None else Marking("", marks)
+    return Result(name, f"{name}.ipynb", system, id, marking=marking)
+
+
+def fill(tmp_path, data, results, column=None):
+    path = tmp_path / "book.csv"
+    path.write_bytes(data if isinstance(data, bytes) else data.encode())
+    report = Report("sums", "Sums and means", [QuestionInfo("q1", "mean", 4)], {}, results=results)
+    book = open_gradebook(path, [report.name, report.title], 4, column)
+    return filling.fill(book, filling.match(book, report), report), report
+
+
+def canvas(*marks):
+    return CANVAS.format(*marks, *[""] * 3).replace("|", ",")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize(("delimiter", "point"), [(",", "."), (";", ","), ("\t", ".")])
+@pytest.mark.parametrize(("title", "ending"), [("", "\n"), ("Autumn term\n\n", "\r\n\r\n")])
+def test_only_the_marks_change(tmp_path, encoding, delimiter, point, title, ending):
+    def saved(*marks):
+        text = title + CANVAS.format(*marks).replace(".", point).replace("|", delimiter)
+        return text.replace("\n", ending).encode(encoding)
+
+    results = [student("a", 3, "Canvas", "101"), student("b", None, "Canvas", "102")]
+    results.append(student("dropped", 4, "Canvas", "999"))
+    filled, report = fill(tmp_path, saved("", "", ""), results)
+    assert filled == saved("7.5", "", "")
+    assert [(r.student, r.score) for r in report.having("missing")] == [("Test, C (103)", None)]
+    assert report.unmatched == ["dropped"]
+
+
+def test_loose_files_match_by_login_name_or_id_but_never_two_to_a_row(tmp_path):
+    results = [student("A Tëst", 4), student("tb", 2), student("103", 1), student("009", 3)]
+    filled, report = fill(tmp_path, canvas(), results)
+    assert filled.decode() == canvas("10", "5")
+    assert report.unmatched == ["103", "009"]
+    assert "Several files" in report.having("missing")[0].note
+
+
+def test_excused_stays_and_a_replaced_mark_is_reported(tmp_path):
+    filled, report = fill(tmp_path, canvas("EX", "1", "9"), [student("ta", 4), student("tb", 4)])
+    assert filled.decode() == canvas("EX", "10", "9")
+    assert report.warnings == ["The gradebook held other marks for 'Test, B (102)'."]
+
+
+@pytest.mark.parametrize("spelled", ["1101.0", '"1,101"', " 1101 ", '="1101"', "'1101"])
+def test_an_id_as_a_spreadsheet_formats_it(tmp_path, spelled):
+    filled, _ = fill(
+        tmp_path, canvas().replace("101", spelled), [student("a", 4, "Canvas", "1101")]
+    )
+    assert filled.decode() == canvas("10").replace("101", spelled)
+
+
+def test_another_assignments_marks_are_never_overwritten(tmp_path):
+    book = "Student,ID,Sums quiz (7)\nPoints Possible,,5\nA,1,2\n"
+    filled, _ = fill(tmp_path, book, [student("a", 3)])
+    assert filled == b"Student,ID,Sums quiz (7),sums\nPoints Possible,,5,4\nA,1,2,3\n"
+    filled, _ = fill(tmp_path, book, [student("a", 3)], column="sums quiz")
+    assert filled == b"Student,ID,Sums quiz (7)\nPoints Possible,,5\nA,1,3.75\n"
+
+
+@pytest.mark.parametrize(("header", "who"), [(ENGLISH, "Participant "), (GERMAN, "Teilnehmer/in")])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252"])
+def test_moodle_in_any_language(tmp_path, header, who, encoding):
+    def row(id, grade="", comment=""):
+        return f'"{who}{id}","Tëst {id}",t{id}@example.edu,-,{grade},100.00,Yes,-,-,{comment}\n'
+
+    book = f"{header}\n{row(1, comment='Well done.')}{row(2)}".encode(encoding)
+    filled, report = fill(tmp_path, book, [student("a", 3, "Moodle", "1")])
+    sigma = "&#963;" if encoding == "cp1252" else "σ"
+    comment = f"Well done. Automatic feedback: 3 of 4 points.<br>q1: Use `x &lt; {sigma}`."
+    assert filled.decode(encoding) == f"{header}\n{row(1, '75', comment)}{row(2)}"
+    assert [result.student for result in report.having("missing")] == ["Tëst 2 (2)"]
+    assert fill(tmp_path, filled, [student("a", 3, "Moodle", "1")])[0] == filled
+
+
+@pytest.mark.parametrize(
+    ("book", "column", "cause"),
+    [
+        ("name,mark\na,1\n", None, "neither a Canvas gradebook"),
+        ("", None, "neither a Canvas gradebook"),
+        (b"PK\3\4...", None, "Save it as CSV"),
+        ("Student,ID\n", None, "no students"),
+        ("Student,ID\nA,1\nB,1\n", None, "lines 2 and 3"),
+        ("Student,ID\nA,1.2E+15\n", None, "rounded the ID"),
+        ('Student,ID\n"A,1\n"B",2\n', None, "line 2: a quotation mark"),
+        ("Student,ID,Sums (1),Sums (2)\nA,1,,\n", None, "--column"),
+        (canvas(), "Summs (71)", r"Did you mean 'Sums \(71\)'"),
+        (canvas(), "ID", "identifies students"),
+        ("Identifier,Grade,Scale\nParticipant 1,,Good\n", None, "scale"),
+    ],
+    ids=range(11),
+)
+def test_refusals(tmp_path, book, column, cause):
+    with pytest.raises(LinmodError, match=cause):
+        fill(tmp_path, book, [], column)
+
+
+@given(st.lists(st.lists(st.text('ab,;"\n é', max_size=6), min_size=2, max_size=3), min_size=1))
+def test_cells_agree_with_the_csv_module_and_bytes_come_back(tmp_path_factory, rows):
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    path = tmp_path_factory.getbasetemp() / "property.csv"
+    path.write_bytes(text.getvalue().encode())
+    sheet, _ = read_sheet(path, lambda _: 0)
+    assert [row.cells for row in sheet.rows[:-1]] == [[c.strip() for c in row] for row in rows]
+    assert sheet.to_bytes() == path.read_bytes()
