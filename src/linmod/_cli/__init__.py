@@ -1,12 +1,11 @@
 """The `linmod` command: one module for each subcommand."""
 
-import importlib
-import importlib.util
 import io
 import sys
 
 import typer
 
+from linmod._cli import check, grade, gradescope, new, release, start
 from linmod._errors import LinmodError
 
 app = typer.Typer(
@@ -15,9 +14,12 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _name in ("start", "check", "grade", "new", "release", "gradescope"):
-    if importlib.util.find_spec(f"{__name__}.{_name}"):
-        app.command()(getattr(importlib.import_module(f"{__name__}.{_name}"), _name))
+app.command()(start.start)
+app.command()(check.check)
+app.command()(grade.grade)
+app.command()(new.new)
+app.command()(release.release)
+app.command()(gradescope.gradescope)
 
 
 def main() -> None:

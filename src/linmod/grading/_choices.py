@@ -31,7 +31,7 @@ def judge_choice(wrong: Verdict, key: Key, value: object) -> Verdict:
 def _letters(value: object) -> set[str]:
     if isinstance(value, np.ndarray):
         value = value.ravel().tolist()
-    items = value if isinstance(value, list | tuple | set | frozenset) else [value]
+    items: Any = value if isinstance(value, list | tuple | set | frozenset) else [value]
     if not all(isinstance(item, str) for item in items):
         return set()
     return set(re.sub(r"\band\b|\boptions?\b|[\s,;.&()]", "", " ".join(items).lower()))

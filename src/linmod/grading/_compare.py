@@ -147,6 +147,7 @@ def _aligned(answer: Any, reference: Any) -> Any:
         if isinstance(answer, dict) and set(answer) == set(reference.index):
             return [answer[label] for label in reference.index]
     if isinstance(reference, pd.Series | pd.DataFrame) and type(answer) is type(reference):
+        axis: Any
         for axis, (got, wanted) in enumerate(zip(answer.axes, reference.axes, strict=True)):
             named = all(isinstance(label, str) for label in wanted)
             if named and got.is_unique and len(got) == len(wanted) and set(got) == set(wanted):
@@ -192,7 +193,7 @@ def _entry(cell: Any) -> float | bool | str:
     if isinstance(cell, bool | np.bool_):
         return bool(cell)
     # Eigenvalue routines return complex numbers whose imaginary part is rounding error.
-    if isinstance(cell, numbers.Complex) and abs(cell.imag) <= 1e-12 * max(1, abs(cell.real)):
+    if isinstance(cell, int | float | complex | np.number) and abs(cell.imag) <= 1e-12 * max(1, abs(cell.real)):
         return float(cell.real)
     if cell is pd.NA:
         return np.nan

@@ -35,7 +35,7 @@ def handout_path(solution: Path, checks: Checks) -> Path:
 def handout_cells(cells: list[Cell], checks: Checks, solution: Path) -> list[Cell]:
     """No solutions and no outputs; the set-up cell says how to install and holds public checks."""
     answers = [question.name for question in checks.questions]
-    note = _install_note(solution.resolve().parents[1:2])
+    note = _install_note(solution.resolve().parent.parent / "_config.yml")
     handout = []
     for number, cell in enumerate(cells, start=1):
         is_code = cell["cell_type"] == "code"
@@ -64,8 +64,7 @@ def _with_public_checks(source: str, checks: Checks) -> str:
     return CHECKER_CALL.sub(lambda found: found["before"] + call, source)
 
 
-def _install_note(roots: tuple[Path, ...]) -> str:
-    for config in (root / "_config.yml" for root in roots):
-        if config.is_file() and (url := _REPOSITORY_URL.search(config.read_text("utf-8-sig"))):
-            return _FROM_REPOSITORY.format(url=url[1])
+def _install_note(config: Path) -> str:
+    if config.is_file() and (url := _REPOSITORY_URL.search(config.read_text("utf-8-sig"))):
+        return _FROM_REPOSITORY.format(url=url[1])
     return _FROM_WHEEL

@@ -55,7 +55,7 @@ def notebook_bytes(cells: list[Cell]) -> bytes:
         kept = {key: value for key, value in cell["metadata"].items() if key in _KEPT_CELL_METADATA}
         stored.append({**cell, "id": digest[:8], "metadata": kept})
     document = {"cells": stored, "metadata": _METADATA, "nbformat": 4, "nbformat_minor": 5}
-    text: str = nbformat.writes(nbformat.from_dict(document))  # type: ignore[no-untyped-call]
+    text: str = nbformat.writes(nbformat.from_dict(document))
     return f"{text}\n".encode()
 
 
@@ -77,7 +77,7 @@ def executed(cells: list[Cell], folder: Path) -> list[Cell]:
     except ImportError as error:
         raise LinmodError("--execute needs a kernel: pip install nbclient ipykernel") from error
 
-    notebook = nbformat.reads(notebook_bytes(cells).decode(), 4)  # type: ignore[no-untyped-call]
+    notebook = nbformat.reads(notebook_bytes(cells).decode(), 4)
     with tempfile.TemporaryDirectory() as private:
         # Sockets in a private folder, where there are such, rather than ports open to other users.
         channel = {} if os.name == "nt" else {"transport": "ipc", "ip": f"{private}/kernel"}

@@ -29,6 +29,8 @@ def release(solution: Path, *, execute: bool = False) -> tuple[Checks, list[Path
     """Returns the assignment and the files to hand out. Writes nothing if there is a fault."""
     cells = read_cells(solution)
     checks = checks_of(solution, cells)
+    if any(place.samefile(solution) for place in checks.files.values()):
+        raise LinmodError(f"files= would hand {solution.name}, with its answers, to students.")
     faults = [*record_faults(solution, checks), *faults_of(checks, _SEEDS_FOR_CHECKS)]
     handout = handout_cells(cells, checks, solution)
     _refuse(solution, faults + list(_notebook_faults(checks, cells, handout)))
