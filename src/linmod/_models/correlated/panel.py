@@ -1,0 +1,102 @@
+"""Rows that come in groups, and the regression within those groups."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from linmod._design import Design
+from linmod._errors import LinmodError
+from linmod._models.correlated.transformed import Transformed, TransformedFit
+from linmod._models.covariance import CovarianceKind
+from linmod._solver import factorize, least_squares
+from linmod._solver.rank import column_lengths
+from linmod._types import Column, Floats, Integers, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """The group of each row, as a position in `labels`. Rows may come in any order."""
+
+    codes: Integers
+    labels: pd.Index
+
+    @cached_property
+    def sizes(self) -> Integers:
+        return np.bincount(self.codes)
+
+    @cached_property
+    def _membership(self) -> sparse.csr_array:
+        n = len(self.codes)
+        return sparse.csr_array((np.ones(n), (self.codes, np.arange(n))))
+
+    def means(self, v: Floats) -> Floats:
+        """The mean in each group of a vector, or of each column of a matrix."""
+        return np.asarray(((self._membership @ v).T / self.sizes).T)
+
+    def within(self, v: Floats) -> Floats:
+        """Deviations from the group means: exactly zero for what is constant in a group."""
+        one_row = np.empty(len(self.labels), dtype=np.intp)
+        one_row[self.codes] = np.arange(len(self.codes))
+        v = v - v[one_row[self.codes]]
+        return v - self.means(v)[self.codes]
+
+
+def read_panel(design: Design) -> Panel:
+    """The groups that have a row in the design, in sorted or categorical order."""
+    groups = design.extras["groups"]
+    try:
+        codes, labels = pd.factorize(groups, sort=True)
+    except TypeError as error:
+        raise LinmodError(f"{groups.name!r} cannot label groups: {error}.") from error
+    if len(labels) == design.n:
+        raise LinmodError(
+            f"Every group of {groups.name!r} has a single row, so nothing varies within a group."
+        )
+    return Panel(codes, pd.Index(np.asarray(labels), name=groups.name))
+
+
+def regress_within(X: Floats, y: Floats, panel: Panel) -> tuple[Transformed, Mask]:
+    """Regress y − ȳ on X − X̄, with the means of each group. Also says which columns are kept."""
+    deviations, n = panel.within(X), len(y)
+    # Rounding in a column is relative to its level, so the rank is judged with a level put back.
+    levelled = np.column_stack([np.ones(n), deviations + column_lengths(X) / np.sqrt(n)])
+    deviations[:, ~factorize(levelled).kept[1:]] = 0
+    solution = least_squares(deviations, panel.within(y))
+    factor, e = solution.factor, solution.residuals
+    df = n - len(panel.labels) - factor.rank
+    if df == 0 or np.abs(e).max() <= 4 * np.finfo(float).eps * np.abs(y).max():
+        e = np.zeros(n)
+    return Transformed(solution.coef, e, e, factor, factor.T, df), factor.kept
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PanelFit(TransformedFit):
+    """A fit with an effect for each group."""
+
+    _panel: Panel
+
+    def with_cov(
+        self, kind: CovarianceKind, *, lags: int | None = None, groups: Column | None = None
+    ) -> Self:
+        """The same estimates with a sandwich covariance, formed from the transformed rows.
+
+        `"cluster"` is the usual choice. It allows any dependence within the fit's own groups,
+        or within `groups` if they are given. The other kinds are those of `ols`.
+        """
+        if isinstance(kind, str) and kind == "cluster" and groups is None:
+            groups = self._panel.codes
+        return super().with_cov(kind, lags=lags, groups=groups)
+
+    def _by_group(self, values: Floats, name: str) -> pd.Series:
+        return pd.Series(values, self._panel.labels, name=name, copy=True)
+
+    def _facts(self) -> dict[str, object]:
+        fewest, most = self._panel.sizes.min(), self._panel.sizes.max()
+        return super()._facts() | {
+            "groups": len(self._panel.labels),
+            "rows a group": f"{most}" if fewest == most else f"{fewest} to {most}",
+        }
