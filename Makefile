@@ -1,11 +1,42 @@
 PYTHON ?= python3
 PORT ?= 8000
-BIN := .venv/bin
+RUN := .venv/bin/python
+INSTALLED := .venv/.installed
 
-.PHONY: book chapter
+# Chapters and tests run one to a core, so more BLAS threads would only compete.
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
 
-book:
-	$(BIN)/python book/_ext/build.py
+.PHONY: book serve chapter test lint install pins
 
-chapter:
-	$(BIN)/python book/_ext/build.py "$(NAME)"
+book: install
+	$(RUN) book/_ext/build.py
+
+serve: book
+	$(RUN) -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
+
+chapter: install
+	$(RUN) book/_ext/build.py "$(NAME)"
+
+test: book
+	$(RUN) -m pytest -n auto --dist worksteal
+	$(RUN) -m pytest -n auto --dist loadscope --nbval solutions
+
+lint: install
+	$(RUN) -m ruff check .
+	$(RUN) -m ruff format --check .
+	$(RUN) -m mypy
+
+install: $(INSTALLED)
+
+$(INSTALLED): requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	$(RUN) -m pip install --quiet -r requirements.txt -e .
+	touch $@
+
+# After a change to the dependencies in pyproject.toml. Needs uv. Existing pins stay if they can.
+COMPILE := uv pip compile pyproject.toml --quiet --no-header --no-annotate --python-version 3.11
+pins:
+	$(COMPILE) --universal --fork-strategy fewest --extra book --extra test --extra lint -o requirements.txt
+	$(COMPILE) --python-platform linux --extra notebook -c requirements.txt -o binder/requirements.txt

@@ -61,10 +61,10 @@ sphinx:
     mathjax3_config:
       # Without "noundefined", an unknown command is an error that the tests can find.
       tex: {packages: {"[-]": [noundefined]}}
-      chtml: {matchFontHeight: false, scale: 1.1}
+      chtml: {matchFontHeight: false, scale: 1.06}
     html_context: {default_mode: auto}
     html_static_path: [book/_static]
-    html_css_files: [book.css, figures.css]
+    html_css_files: [fonts.css, book.css, boxes.css, cells.css, figures.css]
     html_js_files: [[moving.js, {type: module}]]
     html_theme_options:
       # Otherwise the search box is doubled and the phone menu does not open.

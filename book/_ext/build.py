@@ -33,10 +33,9 @@ def build_chapter(name: str) -> bool:
     folder = ROOT / "_build/preview" / name
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "_toc.yml").write_text(yaml.safe_dump(_preview_toc(name)), "utf-8")
-    references = "*" if name == "bibliography" else name
-    finished, messages = _sphinx(
-        folder, folder / "_toc.yml", linmod_references=f"book/references/{references}.bib"
-    )
+    finished, messages = _sphinx(folder, folder / "_toc.yml")
+    # Another chapter's references, perhaps half written, are not this chapter's fault.
+    messages = [line for line in messages if ".bib: " not in line or f"{name}.bib" in line]
     outside = {line: target for line in messages if (target := _outside_target(line, name))}
     for target in sorted(set(outside.values())):
         print(f"Outside this preview: {target} ({_whereabouts(target)})")
@@ -70,11 +69,11 @@ def _whereabouts(target: str) -> str:
     return "not written yet"
 
 
-def _sphinx(folder: Path, toc: Path, **settings: str) -> tuple[bool, list[str]]:
+def _sphinx(folder: Path, toc: Path) -> tuple[bool, list[str]]:
     """Whether Sphinx finished, and its warnings. Only the execution cache outlives a build."""
     for stale in ("html", ".doctrees", "jupyter_execute"):
         shutil.rmtree(folder / stale, ignore_errors=True)
-    overrides = {"external_toc_path": toc.as_posix(), "latex_individualpages": False, **settings}
+    overrides = {"external_toc_path": toc.as_posix(), "latex_individualpages": False}
     with redirect_stderr(StringIO()) as messages:
         status = build_sphinx(
             ROOT,

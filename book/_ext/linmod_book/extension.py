@@ -12,7 +12,9 @@ from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 
+from linmod._material.labels import read_labels
 from linmod._material.notebooks import standalone
+from linmod._material.plain import Translator
 from linmod_book import references
 from linmod_book.page import Page, prepare
 from linmod_book.proofs import Proof
@@ -28,7 +30,6 @@ class PageError(SphinxError):
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    app.add_config_value("linmod_references", "book/references/*.bib", "env")
     app.add_directive_to_domain("prf", "proof", Proof, override=True)
     app.connect("config-inited", references.merge_files)
     app.connect("config-inited", _follow_repository_setting)
@@ -85,11 +86,13 @@ def _offer_download(_app: Sphinx, name: str, _: str, context: dict[str, Any], _t
 def _write_files(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
+    labels = read_labels(Path(app.srcdir, "book"))
+    notebooks = {Path(docname).name for docname, page in _pages.items() if page.download}
     for docname, page in _pages.items():
         folder = Path(app.outdir, docname).parent
         files = {folder / address: content for address, content in page.gallery.files.items()}
         if page.download:
-            notebook = nbformat.writes(standalone(page.download))
+            notebook = standalone(page.download, Translator(Path(docname).name, labels, notebooks))
             files[Path(app.outdir, "_sources", f"{docname}.ipynb")] = notebook.encode()
         for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -30,7 +30,8 @@ def merge_files(app: Sphinx, config: Config) -> None:
     """Chapters may list the same work under the same key, which BibTeX alone would refuse."""
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundAuthorYear)
     merged = BibliographyData()
-    for path in sorted(Path(app.srcdir).glob(config.linmod_references)):
+    origins = {}
+    for path in sorted(Path(app.srcdir).glob("book/references/*.bib")):
         try:
             entries = parse_file(str(path), encoding="utf-8").entries
         except PybtexError as error:
@@ -39,8 +40,9 @@ def merge_files(app: Sphinx, config: Config) -> None:
         for key, entry in entries.items():
             if key not in merged.entries:
                 merged.add_entry(key, entry)
+                origins[key.lower()] = path
             elif not _same_work(entry, merged.entries[key]):
-                logger.warning("%s: another file uses the key %s for another title", path, key)
+                logger.warning("%s: %s has another title in %s", path, key, origins[key.lower()])
     target = Path(app.doctreedir, "references.bib")
     target.parent.mkdir(parents=True, exist_ok=True)
     target.write_text("".join(map(_as_bibtex, merged.entries.values())), "utf-8")

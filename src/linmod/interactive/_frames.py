@@ -80,12 +80,13 @@ class Painter:
             for axes, position in zip(figure.axes, self._layouts[key], strict=True):
                 axes.set_position(position)
         figure.canvas.draw()
-        if not figure.subfigs:  # The layout moves subfigures too, which positions do not record.
+        # The layout also moves subfigures and a suptitle, which these positions do not record.
+        if not (figure.subfigs or figure.texts):
             self._layouts.setdefault(key, [a.get_position(original=True) for a in figure.axes])
 
 
 def _margins_depend_on(figure: Figure) -> Hashable:
-    return figure.get_suptitle(), *(
+    return len(figure.texts), *(
         (
             axes.get_xlim(),
             axes.get_ylim(),

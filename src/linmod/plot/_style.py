@@ -14,13 +14,13 @@ class _Palette:
     data: str = "#5B6670"  # grey: observations
     fit: str = "#0072B2"  # blue: what was estimated
     truth: str = "#009E73"  # green: the population, or what theory predicts
-    residual: str = "#D55E00"  # red: residuals and errors
+    residual: str = "#CC3311"  # red: residuals and errors
     rival: str = "#CC79A7"  # pink: a second estimator or model
     highlight: str = "#E69F00"  # amber: the thing to look at
     band: str = "#56B4E9"  # light blue: intervals and regions
     muted: str = "#B8BEC4"  # light grey: context and guide lines
     ink: str = "#22272B"  # the colour of text: annotations and outlines
-    cycle: tuple[str, ...] = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
+    cycle: tuple[str, ...] = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#CC3311")
 
 
 colors = _Palette()

@@ -1,0 +1,130 @@
+"""The machinery, on a book of one chapter."""
+
+import shutil
+from pathlib import Path
+
+import nbformat
+import numpy as np
+from playwright.sync_api import expect
+
+import linmod
+from linmod_book.browser import PHONE, serve, visit
+
+
+def cell(code):
+    return f"```{{code-cell}} ipython3\n{code}\n```\n\n"
+
+
+def test_the_patterns_in_the_writing_guide_work(small_book, browser):
+    built = small_book.build()
+    assert built.returncode == 0, built.stdout
+    with serve(small_book.html) as site:
+        with visit(browser, site, "book/example.html") as seen:
+            page = seen.page
+            article = page.locator("article")
+            expect(article).to_contain_text("With 30 points")
+            expect(article).to_contain_text("(1.1), Theorem 1.1, Figure 1.1, Exercise 1.1")
+            expect(article).to_contain_text("Seber and Lee (2003)")
+            expect(article).not_to_contain_text("Check: the residuals")
+            expect(page.get_by_text("The numerator gains")).to_be_hidden()
+            assert "mybinder" not in page.content()
+
+            page.locator(".lm-moving").scroll_into_view_if_needed()
+            frames = "performance.getEntries().filter((e) => e.name.endsWith('.webp')).length"
+            assert page.evaluate(frames) <= 1
+            page.get_by_label("Slope b").press("End")
+            page.get_by_label("absolute").check()
+            expect(page.get_by_label("Slope b")).to_have_attribute("aria-valuetext", "3.0")
+            expect(page.locator(".lm-readout").first).to_have_text(f"The loss is {loss(3):.0f}.")
+            assert not any(seen.inspect().values())
+
+        with visit(browser, site, "book/example.html", java_script_enabled=False) as seen:
+            expect(seen.page.locator(".lm-moving img")).to_be_visible()
+            expect(seen.page.get_by_label("Slope b")).to_be_hidden()
+
+
+def loss(slope):
+    """The absolute loss on the guide's data."""
+    rng = np.random.default_rng(1)
+    x = rng.uniform(0, 10, size=30)
+    return np.abs((2 - slope) * x + rng.normal(scale=3, size=30)).sum()
+
+
+def test_the_browser_checks_notice_faults(small_book, browser):
+    small_book.write_chapter(
+        "$\\nosuchcommand$ and \\beta\n\n"
+        '<img src="../_static/favicon.svg"><div style="width: 900px">wide</div>\n'
+        '<script>missing()</script><script src="http://127.0.0.1:1/outside.js"></script>'
+    )
+    assert small_book.build().returncode == 0
+    with (
+        serve(small_book.html) as site,
+        visit(browser, site, "book/example.html", viewport=PHONE) as seen,
+    ):
+        assert [kind for kind, found in seen.inspect().items() if not found] == []
+
+
+def test_the_repository_address_adds_launch_buttons(small_book):
+    config = (small_book.root / "_config.yml").read_text("utf-8")
+    small_book.write("_config.yml", config.replace('url: ""', "url: https://github.com/o/r"))
+    small_book.write_chapter(cell("1 + 1"))
+    built = small_book.build()
+    assert built.returncode == 0, built.stdout
+    page = (small_book.html / "book/example.html").read_text("utf-8")
+    assert "https://mybinder.org/v2/gh/o/r/main?urlpath=lab/tree/book/example.md" in page
+    download = nbformat.read(small_book.html / "_sources/book/example.ipynb", as_version=4)
+    assert download.cells[-1].outputs == []
+
+
+def test_a_warning_fails_every_build_and_output_follows_the_library(small_book, tmp_path):
+    library = tmp_path / "library/linmod"
+    shutil.copytree(Path(linmod.__file__).parent, library)
+    (library / "probe.py").write_text("value = 'first'")
+    small_book.write_chapter(cell("from linmod.probe import value") + "{eval}`value` {eq}`gone`")
+
+    def build():
+        built = small_book.build(PYTHONPATH=str(library.parent))
+        assert built.returncode == 1
+        assert "equation not found: gone" in built.stdout
+        page = (small_book.html / "book/example.html").read_text("utf-8")
+        return "from the cache" in built.stdout, "<p>second" in page
+
+    assert build() == (False, False)
+    assert build() == (True, False)
+    (library / "probe.py").write_text("value = 'second'")
+    assert build() == (False, True)
+
+
+def test_a_failing_hidden_check_stops_the_build_at_its_line(small_book):
+    small_book.write_chapter(cell(":tags: [remove-cell]\nassert 1 == 2, 'false theorem'"))
+    built = small_book.build()
+    assert built.returncode == 1
+    assert "book/example.md:7" in built.stdout
+    assert "AssertionError: false theorem" in built.stdout
+
+
+def test_a_preview_forgives_only_references_to_other_chapters(small_book):
+    outside = "{eq}`eq-b-x` {prf:ref}`thm-b-x` {numref}`fig-b-x` {ref}`ex-b-x` [s](#sec-b-x)"
+    small_book.write("book/draft.md", f"# Draft\n\n{outside} [c](b.md) [d](../exercises/d.ipynb)")
+    built = small_book.build("draft")
+    assert built.returncode == 0, built.stdout
+    assert built.stdout.count("Outside this preview") == 7
+
+    small_book.write("book/draft.md", "# Draft\n\n{prf:ref}`thm-draft-x` {cite:t}`nobody1900`")
+    small_book.write("book/references/draft.bib", "@misc{seber2003, title={Another}}")
+    built = small_book.build("draft")
+    assert built.returncode == 1
+    for fault in ("thm-draft-x", "nobody1900", "seber2003 has another title"):
+        assert fault in built.stdout
+
+
+def test_slips_in_a_chapter_are_named(small_book):
+    small_book.write_chapter(
+        cell("import warnings, matplotlib.pyplot as plt\nwarnings.warn('careful')")
+        + cell("plt.plot([1, 2])")
+        + "{eval}`1 / 3` and $x = {eval}`1`$"
+    )
+    built = small_book.build()
+    assert built.returncode == 1
+    for advice in ("careful", "plt.show()", "mystnb.image.alt", "str or an int", "inside $...$"):
+        assert advice in built.stdout
