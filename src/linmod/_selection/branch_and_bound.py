@@ -55,7 +55,7 @@ class Leaders:
                 self.to_beat[size] = max(held.values()) * (1 - _TIE) - self.negligible
 
     def bounds(self) -> Floats:
-        """[a, b]: a model can lead to a better subset of size a to b only with an RSS below this."""
+        """At [a, b], the RSS that a model needs to hold a better subset of size a to b."""
         sizes = np.arange(len(self.to_beat))
         return np.maximum.accumulate(np.where(sizes >= sizes[:, None], self.to_beat, -np.inf), 1)
 

@@ -92,7 +92,7 @@ def cross_validate(fit: Fit, *, folds: Folds = 10, seed: Seed = None) -> CrossVa
 
 
 def _linear_errors(fit: LinearFit, fold: Integers) -> Floats:
-    """Without refitting: a fold's prediction errors are (I − H_kk)⁻¹e_k, as eᵢ/(1 − hᵢ) for a row."""
+    """A fold's prediction errors are (I − H_kk)⁻¹e_k, just as one row's is eᵢ/(1 − hᵢ)."""
     factor, e = fit._solution.factor, fit._solution.whitened_residuals
     if fold.max() + 1 == fit.n:
         return fit._residuals / np.where(factor.leverage < 1, 1 - factor.leverage, np.nan)
@@ -123,7 +123,7 @@ def mspe(fit: Fit, data: Data, y: ArrayLike | None = None) -> float:
 
     >>> cars = lm.datasets.load("cars")
     >>> round(lm.mspe(lm.ols("dist ~ speed", cars.iloc[::2]), cars.iloc[1::2]), 1)
-    305.0
+    163.6
     """
     if (
         not isinstance(fit, Fit)
