@@ -35,7 +35,7 @@ def vif(fit: LinearFit) -> pd.DataFrame:
     kept = {term: [j for j in at if fit._kept[j]] for term, at in design.terms.items()}
     df = np.array([len(at) for at in kept.values()])
     L = fit._solution.factor.T[[j for at in kept.values() for j in at]].T
-    R = np.linalg.qr(L / column_lengths(L), mode="r")  # RᵀR is the correlation matrix of β̂
+    R = np.asarray(np.linalg.qr(L / column_lengths(L), mode="r"))  # RᵀR: the correlations of β̂
     inverse = linalg.solve_triangular(R, np.eye(len(R))).T
     factors = np.full(len(df), np.nan)
     for term, at in enumerate(np.split(np.arange(len(R)), np.cumsum(df)[:-1])):

@@ -23,7 +23,7 @@ LARGEST_EXPONENT = 150.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TransformedFit(LinearFit):
+class PowerFit(LinearFit):
     """A least-squares fit to (y^λ − 1)/λ, which remembers λ for `retransform`."""
 
     _power: float
@@ -87,7 +87,7 @@ class BoxCox(Reportable):
         statistic = max(2 * (self.loglik - self._likelihood(checked_power(power))), 0.0)
         return HypothesisTest._chi2("Likelihood-ratio test", f"λ = {power:g}", statistic, 1)
 
-    def refit(self, power: float | None = None) -> TransformedFit:
+    def refit(self, power: float | None = None) -> PowerFit:
         """The same model fitted to (y^λ − 1)/λ, at `power` or else at the estimate.
 
         Its standard errors are classical and treat λ as known.
@@ -102,7 +102,7 @@ class BoxCox(Reportable):
         solution = least_squares(design.X, z, design.weights)
         coef = np.where(solution.factor.kept, solution.coef, np.nan)
         design = replace(design, y=z, responses=(name,))
-        return TransformedFit(design, coef, classical_covariance(solution), solution, power)
+        return PowerFit(design, coef, classical_covariance(solution), solution, power)
 
     def summary(self) -> Report:
         """The power and its interval, with tests of the logarithm and of no transformation."""

@@ -10,7 +10,7 @@ from scipy import special
 
 from linmod._design.columns import name_rows
 from linmod._diagnostics.auxiliary import require_least_squares
-from linmod._diagnostics.response_power import TransformedFit, checked_power
+from linmod._diagnostics.response_power import PowerFit, checked_power
 from linmod._errors import LinmodError, warn
 from linmod._models.linear import LinearFit
 from linmod._types import Column, Data, Floats
@@ -110,7 +110,7 @@ def _scale_of(fit: LinearFit, power: float | None) -> _Scale:
     response = fit._design.responses[0]
     call = re.fullmatch(r"(?:np\.|numpy\.)?(\w+)\((?!.*\):).*\)", response)
     known = _NAMED.get(call[1]) if call else None
-    if isinstance(fit, TransformedFit):
+    if isinstance(fit, PowerFit):
         known = _Scale(fit._power)
     if known is None and power is None:
         raise LinmodError(
