@@ -9,7 +9,7 @@ from linmod import LinmodError
 from linmod.grading._course import filling
 from linmod.grading._course.gradebook import open_gradebook
 from linmod.grading._course.records import Mark, Marking, QuestionInfo, Report, Result
-from linmod.grading._course.sheets import read_sheet
+from linmod.grading._course.sheets import as_text, read_sheet
 
 CANVAS = """\
 Student|ID|SIS User ID|SIS Login ID|Section|Quiz (70)|Sums (71)|Current Score
@@ -71,6 +71,11 @@ def test_loose_files_match_by_login_name_or_id_but_never_two_to_a_row(tmp_path):
     assert "Several files" in report.having("missing")[0].note
 
 
+def test_a_stray_file_does_not_displace_the_submission_with_the_id(tmp_path):
+    filled, report = fill(tmp_path, canvas(), [student("ta", 1), student("a", 4, "Canvas", "101")])
+    assert (filled.decode(), report.unmatched) == (canvas("10"), ["ta"])
+
+
 def test_excused_stays_and_a_replaced_mark_is_reported(tmp_path):
     filled, report = fill(tmp_path, canvas("EX", "1", "9"), [student("ta", 4), student("tb", 4)])
     assert filled.decode() == canvas("EX", "10", "9")
@@ -83,6 +88,35 @@ def test_an_id_as_a_spreadsheet_formats_it(tmp_path, spelled):
         tmp_path, canvas().replace("101", spelled), [student("a", 4, "Canvas", "1101")]
     )
     assert filled.decode() == canvas("10").replace("101", spelled)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("Points Possible", "Puntos posibles"),
+        ("10.00", "1.0E+01"),
+        ("10.00", "１０"),
+        ("(71)", "（71）"),
+    ],
+)
+def test_marks_are_scaled_however_the_maximum_is_spelled(tmp_path, old, new):
+    filled, _ = fill(tmp_path, canvas().replace(old, new), [student("ta", 2)])
+    assert filled.decode() == canvas("5").replace(old, new)
+
+
+def test_a_stray_byte_or_another_code_page_is_written_back(tmp_path):
+    filled, _ = fill(
+        tmp_path, "Student,ID\nZoë Tëst,1\n".encode() + b"\x81,2", [student("zoëtëst", 2)]
+    )
+    assert filled == "Student,ID,sums\nZoë Tëst,1,2\n".encode() + b"\x81,2,"
+    filled, report = fill(tmp_path, "Student,ID\n学生、表,1".encode("cp932"), [student("1", 2)])
+    assert filled.decode("cp932") == "Student,ID,sums\n学生、表,1,2"
+    assert "not Unicode" in report.notices[-1]
+
+
+def test_formulas_stay_text():
+    texts = ["=1", " +1", "-1", "@a", "a;=1", "a=1"]
+    assert list(map(as_text, texts)) == ["'=1", "' +1", "'-1", "'@a", "a;'=1", "a=1"]
 
 
 def test_another_assignments_marks_are_never_overwritten(tmp_path):
@@ -120,10 +154,11 @@ def test_moodle_in_any_language(tmp_path, header, who, encoding):
         ('Student,ID\n"A,1\n"B",2\n', None, "line 2: a quotation mark"),
         ("Student,ID,Sums (1),Sums (2)\nA,1,,\n", None, "--column"),
         (canvas(), "Summs (71)", r"Did you mean 'Sums \(71\)'"),
+        (canvas().replace("10.00", "#REF!"), None, "Line 3 of the gradebook: '#REF!'"),
         (canvas(), "ID", "identifies students"),
         ("Identifier,Grade,Scale\nParticipant 1,,Good\n", None, "scale"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_refusals(tmp_path, book, column, cause):
     with pytest.raises(LinmodError, match=cause):

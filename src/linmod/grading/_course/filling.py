@@ -16,6 +16,9 @@ _OUR_COMMENT = "Automatic feedback:"
 def match(book: Gradebook, report: Report) -> dict[str, Result]:
     """The result of each id in the gradebook. Students without one are added as missing."""
     claims = _claims(book, report.results)
+    for identity, results in claims.items():
+        # An id is surer than a name, and a stray file must not cost a student their mark.
+        claims[identity] = [r for r in results if r.system == book.system] or results
     matched = {identity: results[0] for identity, results in claims.items() if len(results) == 1}
     placed = {result.student for result in matched.values()}
     for result in report.results:
@@ -88,6 +91,13 @@ def fill(book: Gradebook, matched: dict[str, Result], report: Report) -> bytes:
     where = f"the {'new ' if book.is_new_column else ''}column {book.title!r}"
     scaled = f", scaled from {report.max_score:g} to {book.points:g} points" if scale != 1 else ""
     report.notices.append(f"gradebook.csv ({book.system}): {filled} marks in {where}{scaled}.")
+    if not book.points:
+        report.notices.append("The gradebook gives no maximum, so the marks are not scaled.")
+    if book.sheet.encoding == "cp1252":
+        report.notices.append(
+            "The gradebook is not Unicode, so names were read as Windows-1252. If they look "
+            "wrong, save it as CSV UTF-8. Its own text is written back unchanged."
+        )
     if replaced:
         report.warnings.append(f"The gradebook held other marks for {listing(replaced)}.")
     return book.sheet.to_bytes()

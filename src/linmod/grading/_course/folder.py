@@ -74,11 +74,12 @@ class ResultsFolder:
                 f"{name} had been edited; that copy is now {kept.name}. "
                 f"Marks that should survive a regrade belong in {ADJUSTMENTS}."
             )
-        if content is None:
-            target.unlink(missing_ok=True)
-        else:
+        if content is not None:
             self.write(name, content)
             self._digests[name] = _digest(content)
+        elif old is not None:
+            target.unlink()
+            report.notices.append(f"The earlier {name} was removed, as it could be out of date.")
 
     def finish(self, report: Report) -> None:
         for stale in self._pages - {result.feedback for result in report.results}:

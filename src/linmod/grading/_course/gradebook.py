@@ -10,7 +10,7 @@ from linmod._errors import LinmodError, listing, unknown_name
 from linmod.grading._course.sheets import Row, Sheet, as_text, parse_number, read_sheet
 
 _CANVAS_ACCOUNTS = ("sis user id", "sis login id", "integration id")
-_CANVAS_ASSIGNMENT = re.compile(r"(.*?)\s*\(\d+\)")
+_CANVAS_ASSIGNMENT = re.compile(r"(.*?)\s*[(（]\d+[)）]")
 _PARTICIPANT = re.compile(r"[^\d,;\t|]+?(\d+)")
 
 
@@ -88,19 +88,41 @@ def _canvas(
         for row in body
         if row[identity] and row.keys != keys
     ]
-    points = next((r for r in body if not r[identity] and "points possible" in r.keys), None)
+    points = _points_row(body, people, identity)
     column = _named(header, wanted) if wanted else _canvas_column(header, people, names)
     if column in (identity, *name, *accounts):
         raise LinmodError(f"The column {wanted!r} identifies students, and cannot take marks.")
     if column is not None:
-        possible = parse_number(points[column]) if points else None
+        possible = _full_marks([points] if points else [], column)
         return Gradebook("Canvas", sheet, people, header[column], column, possible)
     column = max(len(row.raw) for row in (header, *body))
     for row in body:
         if any(row.cells):
             sheet.put(row, column, f"{max_score:g}" if row is points else "")
     sheet.put(header, column, as_text(names[0]))
-    return Gradebook("Canvas", sheet, people, names[0], column, None, is_new_column=True)
+    return Gradebook("Canvas", sheet, people, names[0], column, max_score, is_new_column=True)
+
+
+def _points_row(body: list[Row], people: list[Person], identity: int) -> Row | None:
+    """`Points Possible`; in another language, the row of numbers above the first student."""
+    spare = [row for row in body if not row[identity]]
+    above = [row for row in spare if people and row.line < people[0].row.line]
+    named = [row for row in spare if "points possible" in row.keys]
+    numeric = [row for row in above if any(map(parse_number, row.cells))]
+    return next(iter(named + numeric), None)
+
+
+def _full_marks(rows: list[Row], column: int) -> float | None:
+    """Marks are scaled to this, so a value that cannot be read must not pass for none."""
+    for row in rows:
+        if row[column]:
+            if (points := parse_number(row[column])) is None or points < 0:
+                raise LinmodError(
+                    f"Line {row.line} of the gradebook: {row[column]!r} should be the number of "
+                    "points that the assignment is worth."
+                )
+            return points
+    return None
 
 
 def _canvas_id(row: Row, column: int) -> str:
@@ -188,7 +210,7 @@ def _moodle(sheet: Sheet, start: int, wanted: str | None) -> Gradebook:
         column = maximum - 1
     else:
         raise LinmodError("The worksheet's grade column cannot be told. Name it with --column.")
-    points = None if maximum is None else parse_number(people[0].row[maximum])
+    points = None if maximum is None else _full_marks([p.row for p in people], maximum)
     return Gradebook("Moodle", sheet, people, header[column], column, points, _comments(header))
 
 
@@ -206,9 +228,8 @@ def _maximum_column(header: Row, people: list[Person]) -> int | None:
 
 
 def _comments(header: Row) -> int | None:
-    """In any language: the last column, if it follows `Last modified (grade)`."""
+    """In any language: the column after `Last modified (grade)`, the last with brackets."""
     if "feedback comments" in header.keys:
         return header.keys.index("feedback comments")
-    *_, before, last = (n for n, cell in enumerate(header.cells) if cell)
-    closing = (")", "）")
-    return last if header[before].endswith(closing) and not header[last].endswith(closing) else None
+    dated = [n for n, cell in enumerate(header.cells) if cell.endswith((")", "）"))]
+    return dated[-1] + 1 if len(dated) > 1 and header[dated[-1] + 1] else None

@@ -4,6 +4,7 @@ The csv module forgets quoting and line endings, so cells are kept here as they 
 """
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,8 @@ _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 
 def as_text(value: str) -> str:
     """Stop a spreadsheet from running `value` as a formula."""
+    # Where the list separator is a semicolon, a spreadsheet starts a new cell after each.
+    value = re.sub(r';(?=[\s"]*[=+\-@])', ";'", value)
     return "'" + value if _FORMULA.match(value) else value
 
 
@@ -26,7 +29,8 @@ def format_number(value: float) -> str:
 
 def parse_number(text: str) -> float | None:
     """A mark with a decimal point or comma; None if the text is not one."""
-    plain = re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)", text)
+    text = unicodedata.normalize("NFKC", text)
+    plain = re.fullmatch(r"[+-]?(\d{1,20}([.,]\d*)?|[.,]\d+)([eE][+-]?\d\d?)?", text)
     return float(text.replace(",", ".")) if plain else None
 
 
@@ -101,7 +105,9 @@ def _read_text(path: Path) -> tuple[str, str]:
         if encoding != "utf-8":
             raise LinmodError(f"{path} is damaged: it is not whole {encoding} text.") from error
     # Whatever the code page really is, these bytes are written back unchanged.
-    if data.startswith("\ufeff".encode()):
+    text = data.decode("utf-8", errors="replace")
+    stray, accented = text.count("\ufffd"), sum(not letter.isascii() for letter in text)
+    if text.startswith("\ufeff") or accented > 2 * stray:
         return data.decode("utf-8", errors="surrogateescape"), "utf-8"
     return data.decode("cp1252", errors="surrogateescape"), "cp1252"
 
