@@ -84,10 +84,10 @@ def estimates_table(
 
 def shifts(design: Design, at: At) -> Iterator[Shift]:
     """A `Shift` for each numeric variable, and for each level but the first of a categorical."""
-    uses = _uses(design)
+    uses = factors_by_variable(design)
     if not uses:
         raise LinmodError("The model has no predictor, so it has no partial effects.")
-    levels = {name: _levels(design, name, uses[name]) for name in uses}
+    levels = {name: levels_of(design, name, uses[name]) for name in uses}
     weights = np.ones(design.n) if design.weights is None else design.weights
     shares = weights / weights.sum()
     frame = _held(design.frame, at, levels, shares)
@@ -132,7 +132,7 @@ def _is_estimable(shift: Shift, fit: WaldFit) -> bool:
     return not _breaks_aliasing(fit._design.X, (shift.shares @ shift.change)[None])[0]
 
 
-def _uses(design: Design) -> dict[str, set[str]]:
+def factors_by_variable(design: Design) -> dict[str, set[str]]:
     """The factors that read each variable: `age` might have `age` and `I(age ** 2)`."""
     spec = design.encoding.spec
     if spec is None:
@@ -144,7 +144,7 @@ def _uses(design: Design) -> dict[str, set[str]]:
     return uses
 
 
-def _levels(design: Design, name: str, factors: set[str]) -> list[Any] | None:
+def levels_of(design: Design, name: str, factors: set[str]) -> list[Any] | None:
     """The levels of a categorical, or of a number written C(name); otherwise None."""
     if name in design.encoding.levels:
         return design.encoding.levels[name].tolist()
