@@ -152,3 +152,10 @@ def test_cross_validation_marks_both_rules():
     ax = lm.plot.cross_validation(fit)
     assert_allclose(curves(ax)[0], [fit.cv.index, fit.cv["mspe"]])
     assert [line.get_xdata()[0] for line in ax.lines[1:]] == [fit.penalty_min, fit.penalty_1se]
+
+
+def test_fixed_effects_are_parallel_lines():
+    data = lm.datasets.load("grunfeld")
+    drawn = curves(lm.plot.fit(lm.fixed_effects("inv ~ value", data, groups="firm"), by="firm"))
+    slope = lm.ols("inv ~ value + C(firm)", data).coef["value"]
+    assert_allclose([np.polyfit(x, y, 1)[0] for x, y in drawn], [slope] * 10)

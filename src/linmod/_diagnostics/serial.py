@@ -17,14 +17,14 @@ from linmod._types import Floats
 Alternative = Literal["positive", "negative", "two-sided"]
 
 # The exact law needs the eigenvalues of an n × n matrix.
-MOST_ROWS_EXACT = 2000
+MOST_ROWS_EXACT = 1000
 
 
 def durbin_watson(fit: LinearFit, *, alternative: Alternative = "positive") -> HypothesisTest:
     """Test for first-order autocorrelation with d = Σ(eₜ − eₜ₋₁)²/Σeₜ² ≈ 2(1 − ρ̂).
 
     The p-value is exact for this X and normal errors, so there is no inconclusive region. Above
-    2,000 rows it comes from the beta law with d's exact mean and variance, and the result says
+    1,000 rows it comes from the beta law with d's exact mean and variance, and the result says
     so. R's `dwtest` turns to a normal approximation at 100 rows unless told `exact=TRUE`.
 
     The rows must be in time order, and no predictor may be a lag of the response: for that case

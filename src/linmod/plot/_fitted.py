@@ -8,9 +8,10 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from linmod._design import Design, formula
+from linmod._design import formula
 from linmod._diagnostics.auxiliary import require_least_squares
 from linmod._errors import LinmodError, require_choice, unknown_name
+from linmod._models.correlated.fixed import FixedEffectsFit
 from linmod._models.fit import Fit
 from linmod._models.linear import Interval, LinearFit
 from linmod._options import require_level
@@ -45,7 +46,7 @@ def fit(
     """
     kinds = _intervals(fit, interval, level)
     design = fit._design
-    frame = _variables(design)
+    frame = _variables(fit)
     x = _horizontal(frame, x, by)
     held = {name: _typical(frame[name]) for name in frame.columns if name not in (x, by)}
     adjusted = bool(held) and isinstance(fit, LinearFit)
@@ -87,11 +88,14 @@ def _intervals(fit: Fit, interval: object, level: float) -> list[Interval]:
     return kinds
 
 
-def _variables(design: Design) -> pd.DataFrame:
+def _variables(fit: Fit) -> pd.DataFrame:
     """The model's variables, with numbers that it treats as levels made categorical."""
-    spec = design.encoding.spec
+    design, spec = fit._design, fit._design.encoding.spec
     declared = formula.declared_categorical(spec.terms if spec else ())
     frame = design.frame[list(design.encoding.variables)].reset_index(drop=True)
+    if isinstance(fit, FixedEffectsFit):  # its predictions need each row's group
+        groups = design.extras["groups"]
+        frame[str(groups.name)] = pd.Categorical(groups).remove_unused_categories()
     return frame.astype({name: "category" for name in frame.columns if name in declared})
 
 
@@ -103,7 +107,7 @@ def _horizontal(frame: pd.DataFrame, x: str | None, by: str | None) -> str:
         raise LinmodError(f"by= draws at most 12 curves, but {by!r} has more values than that.")
     free = [name for name in frame.columns if name != by]
     if not free or (x is not None and x == by):
-        raise LinmodError("plot.fit needs a predictor for the horizontal axis, other than by=.")
+        raise LinmodError("plot.fit needs a predictor for the horizontal axis, and by= is not one.")
     varying = [name for name in free if frame[name].dtype.kind == "f" and np.ptp(frame[name]) > 0]
     return (varying or free)[0] if x is None else x
 

@@ -93,7 +93,7 @@ def residuals(
         ax.set_xticks(range(len(levels)), map(as_text, levels))
         ax.set_xlim(-0.5, len(levels) - 0.5)
     else:
-        x = values.to_numpy()
+        x = columns.as_numbers(values)
         trend(ax, x, e)
     ax.axhline(0, **GUIDE)
     points(ax, x, e)

@@ -63,7 +63,7 @@ def subsets(table: pd.DataFrame, *, criterion: Criterion = "bic", ax: Axes | Non
         raise LinmodError(f"The table has no value of {criterion!r} to plot.")
     sign = -1 if criterion.startswith("r2") else 1
     frontier = sign * (sign * values).groupby("size").min()
-    size = int(frontier.index[np.argmin(sign * frontier)])
+    size = frontier.index[int(np.argmin(sign * frontier))]
     ax = axes(ax, "Number of predictors", _CRITERIA[criterion])
     points(ax, values.index.to_numpy(), values.to_numpy())
     ax.plot(frontier.index, frontier, "o-", color=colors.fit)
