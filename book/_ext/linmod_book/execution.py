@@ -30,6 +30,10 @@ KERNEL_VARIABLES = {
     "MKL_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
 }
+# The exercise kit, which the library never imports, matters only to code that names it.
+_KIT = ("grading", "assignments", "_cli", "_material")
+_USES_KIT = re.compile(rf"\b({'|'.join(_KIT)}|subprocess)\b|^\s*(!|%%)", re.MULTILINE)
+_BROWSER = (".js", ".css")
 Output = dict[str, Any]
 
 
@@ -54,7 +58,8 @@ class Run:
 
 def run_cached(sources: list[str], cache_file: Path) -> tuple[Run, bool]:
     """The run, and whether it came from the cache. A failure is never cached."""
-    key = hashlib.sha256(json.dumps([_environment(), sources]).encode()).hexdigest()
+    environment = _environment(with_kit=any(map(_USES_KIT.search, sources)))
+    key = hashlib.sha256(json.dumps([environment, sources]).encode()).hexdigest()
     try:
         stored = Run(**json.loads(cache_file.read_text("utf-8")))
         if stored.key == key:
@@ -68,15 +73,17 @@ def run_cached(sources: list[str], cache_file: Path) -> tuple[Run, bool]:
 
 
 @cache
-def _environment() -> str:
+def _environment(*, with_kit: bool) -> str:
     """A digest of all that outputs depend on besides the code: linmod, other packages, Python."""
     spec = util.find_spec("linmod")
     assert spec is not None
     assert spec.origin is not None
     packages = sorted(f"{each.name} {each.version}" for each in metadata.distributions())
     digest = hashlib.sha256(json.dumps([sys.version, packages]).encode())
-    for path in [Path(__file__), *sorted(Path(spec.origin).parent.rglob("*"))]:
-        if path.is_file() and "__pycache__" not in path.parts:
+    parts = [p for p in Path(spec.origin).parent.iterdir() if with_kit or p.name not in _KIT]
+    for path in [Path(__file__), *sorted(p for part in parts for p in (part, *part.rglob("*")))]:
+        # Scripts and style sheets run in the browser, and leave no trace in an output.
+        if path.is_file() and "__pycache__" not in path.parts and path.suffix not in _BROWSER:
             digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest()
 
