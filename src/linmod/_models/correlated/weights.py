@@ -74,8 +74,8 @@ def feasible_wls(
     design = build_design(model, data, intercept=intercept, instruments=variance)
     variance_design = design.instruments or design
     Z = _with_constant(variance_design.X, variance_design)
-    gamma = _log_variance_coef(Z, least_squares(design.X, design.y), design.index)
-    fit = fit_linear(replace(design, weights=np.exp(-Z @ np.nan_to_num(gamma)), instruments=None))
+    gamma, log_variance = _fit_variance(Z, least_squares(design.X, design.y), design.index)
+    fit = fit_linear(replace(design, weights=np.exp(-log_variance), instruments=None))
     return FeasibleFit(fit._design, fit._coef, fit._cov, fit._solution, variance_design, gamma)
 
 
@@ -84,19 +84,23 @@ def _with_constant(Z: Floats, design: Design) -> Floats:
     return Z if design.intercept is not None else np.column_stack([np.ones(len(Z)), Z])
 
 
-def _log_variance_coef(Z: Floats, ols: Solution, index: pd.Index) -> Floats:
+def _fit_variance(Z: Floats, ols: Solution, index: pd.Index) -> tuple[Floats, Floats]:
+    """γ̂ and Zγ̂."""
     size = np.abs(ols.residuals)
     usable = (size > _NEGLIGIBLE * size.mean()) & (ols.factor.leverage < 1)
     if not usable.any():
         warn("The fit is exact, so there is no variance to model: every weight is 1.")
-        return np.full(Z.shape[1], np.nan)
+        return np.full(Z.shape[1], np.nan), np.zeros(len(Z))
     if not usable.all():
         warn(
             f"The residual is zero in {name_rows(index[~usable])} and has no logarithm, so the "
             "variance model is estimated from the other rows."
         )
-    solution = least_squares(Z[usable], 2 * np.log(size[usable]))
-    return np.where(solution.factor.kept, solution.coef, np.nan)
+    log_square = 2 * np.log(size[usable])
+    solution = least_squares(Z[usable], log_square)
+    fitted = Z @ solution.coef
+    fitted[usable] = log_square - solution.residuals  # the same, without the cancellation
+    return np.where(solution.factor.kept, solution.coef, np.nan), fitted
 
 
 def replicate_weights(model: Model, data: Data, *, groups: Column | None = None) -> pd.Series:

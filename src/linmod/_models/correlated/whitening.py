@@ -15,7 +15,7 @@ from linmod._types import Floats
 
 _LARGEST_BAND = 200_000_000
 # The share of a row's variance that earlier rows leave unexplained, below which it is rounding.
-_SINGULAR = 1e-14
+_SINGULAR = 1e-11
 _NOT_DEFINITE = (
     "cov= is not positive definite: it gives some combination of the errors a variance of zero "
     "or less, so it has no inverse to weight by."

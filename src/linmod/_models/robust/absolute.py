@@ -84,8 +84,9 @@ def _minimize(problem: Problem) -> Floats:
 def _dual_program(Q: Floats, e: Floats, free: Mask) -> Floats | None:
     """The multipliers of max eᵀd subject to Qᵀd = 0, or None if the free rows cannot balance."""
     pull = Q[~free].T @ np.sign(e[~free])
+    method = "highs-ds" if free.sum() <= 4 * _FEW_ROWS else "highs-ipm"
     result = linprog(
-        -e[free], A_eq=Q[free].T, b_eq=-pull, bounds=(-1, 1), method="highs-ds",
+        -e[free], A_eq=Q[free].T, b_eq=-pull, bounds=(-1, 1), method=method,
         options=_TOLERANCES | {"presolve": False},
     )  # fmt: skip
     return -np.asarray(result.eqlin.marginals) if result.success else None

@@ -55,9 +55,10 @@ class Problem:
         rows = weights > 0
         Z, y = (self.Z, self.y) if rows.all() else (self.Z[rows], self.y[rows])
         factor = factorize(Z, weights[rows])
-        for _ in range(2):  # the second pass regains the digits that a distant γ cost
-            gamma = gamma + factor.T @ factor.coordinates(y - Z @ gamma)
-        return gamma
+        gamma = gamma + factor.T @ factor.coordinates(y - Z @ gamma)
+        # Solving again for what is left of ZᵀWe regains the digits that a wild row cost.
+        score = Z.T @ (weights[rows] * (y - Z @ gamma))
+        return gamma + factor.T @ (factor.T.T @ score)
 
     def least_squares(self) -> Floats:
         """The ordinary least-squares γ."""

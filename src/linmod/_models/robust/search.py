@@ -17,7 +17,7 @@ from linmod._types import Floats
 
 # Work is counted in residuals, with an allowance for solving. This much takes a few seconds.
 _MOST_WORK = 300_000_000
-_BLOCK = 2**16
+_BLOCK = 15_000  # residuals scored at once, so that they stay in the cache
 _DRAWS = 20_000
 _SCREENING_ROWS = 1500
 _STARTS = 10
@@ -48,13 +48,16 @@ class _Bands:
 
     def _score(self, lines: Floats) -> tuple[Floats, Floats]:
         """Given the slopes, the best intercept is the middle of the shortest run of h residuals."""
-        e, h, each = self.y - lines @ self.Z.T, self.h, np.arange(len(lines))
+        h, each = self.h, np.arange(len(lines))
         if self.constant is None:
-            return lines, np.partition(np.abs(e), h - 1, axis=1)[:, h - 1]
+            return lines, np.partition(np.abs(self.y - lines @ self.Z.T), h - 1, axis=1)[:, h - 1]
+        lines = lines.copy()
+        lines[:, self.constant] = 0
+        e = self.y - lines @ self.Z.T
         e.sort(axis=1)
         start = (e[:, h - 1 :] - e[:, : len(self.y) - h + 1]).argmin(axis=1)
-        low, high, lines = e[each, start], e[each, start + h - 1], lines.copy()
-        lines[:, self.constant] += (low + high) / 2
+        low, high = e[each, start], e[each, start + h - 1]
+        lines[:, self.constant] = (low + high) / 2
         # A nearly singular subset gives a line so wild that rounding makes its residuals equal.
         return lines, (high - low) / 2 + 1e-15 * np.abs(lines).max(axis=1)
 
