@@ -153,7 +153,7 @@ def _response(
         if columns.holds_numbers(values[0]):
             columns.require_finite(columns.as_numbers(values[0])[:, None], names, values[0].index)
         levels = columns.as_categorical(values[0]).cat
-        return levels.codes.to_numpy(dtype=np.float64), names, levels.categories
+        return np.asarray(levels.codes, dtype=np.float64), names, levels.categories
     Y = np.column_stack([columns.as_numbers(column) for column in values])
     columns.require_finite(Y, names, values[0].index)
     return (Y if kind == "several" else Y[:, 0]), names, None

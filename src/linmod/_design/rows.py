@@ -34,6 +34,14 @@ def select_rows(
     return rows[w > 0], w[w > 0], n_missing
 
 
+def combination_numbers(table: pd.DataFrame) -> Integers:
+    """Number the distinct rows of a table, in order of appearance."""
+    if table.shape[1] == 0:
+        return np.zeros(len(table), dtype=np.intp)
+    grouped = table.reset_index(drop=True).groupby(list(table.columns), observed=True, sort=False)
+    return np.asarray(grouped.ngroup(), dtype=np.intp)
+
+
 def checked_weights(weights: pd.Series) -> Floats:
     """The weights as numbers, refusing any that is infinite or negative."""
     w = as_numbers(weights)

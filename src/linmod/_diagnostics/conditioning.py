@@ -7,6 +7,7 @@ from scipy import linalg
 from linmod._diagnostics.auxiliary import require_least_squares
 from linmod._errors import LinmodError, listing, warn
 from linmod._models.linear import LinearFit
+from linmod._solver import triangle
 from linmod._solver.rank import column_lengths
 from linmod._types import Floats
 
@@ -35,7 +36,7 @@ def vif(fit: LinearFit) -> pd.DataFrame:
     kept = {term: [j for j in at if fit._kept[j]] for term, at in design.terms.items()}
     df = np.array([len(at) for at in kept.values()])
     L = fit._solution.factor.T[[j for at in kept.values() for j in at]].T
-    R = np.asarray(np.linalg.qr(L / column_lengths(L), mode="r"))  # RᵀR: the correlations of β̂
+    R = triangle(L / column_lengths(L))  # RᵀR: the correlations of β̂
     inverse = linalg.solve_triangular(R, np.eye(len(R))).T
     factors = np.full(len(df), np.nan)
     for term, at in enumerate(np.split(np.arange(len(R)), np.cumsum(df)[:-1])):
@@ -69,7 +70,7 @@ def collinearity(fit: LinearFit, *, center: bool = False) -> pd.DataFrame:
         shown = shown & (np.arange(len(shown)) != design.intercept)
         X = X - np.average(X, axis=0, weights=fit._weights)
     X = X[:, shown] * fit._solution.factor.root_weights[:, None]
-    _, d, Vt = np.linalg.svd(np.linalg.qr(X / column_lengths(X), mode="r"))
+    _, d, Vt = np.linalg.svd(triangle(X / column_lengths(X)))
     parts = (Vt / d[:, None]) ** 2
     return pd.DataFrame(
         np.column_stack([d[0] / d, parts / parts.sum(axis=0)]),

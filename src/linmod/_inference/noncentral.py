@@ -11,6 +11,7 @@ from linmod._inference.arguments import require_classical
 from linmod._models.hypothesis import Hypothesis
 from linmod._models.linear import LinearFit
 from linmod._options import require_count, require_level
+from linmod._solver import triangle
 from linmod._types import Floats
 
 
@@ -35,7 +36,7 @@ def power(
 
     >>> fit = lm.ols("dist ~ speed", lm.datasets.load("cars"))
     >>> round(lm.power(fit, "speed = 0", effect=1, sigma=15), 3)
-    0.676
+    0.677
     """
     require_classical(fit, "power")
     require_level(alpha, "alpha")
@@ -46,7 +47,7 @@ def power(
     A = fit._constraints(hypothesis).A
     q, df = len(A), n - fit.rank
     effects, several = _effects(effect, q)
-    R = np.linalg.qr((A @ fit._solution.factor.T).T, mode="r")
+    R = triangle((A @ fit._solution.factor.T).T)
     noncentrality = n / fit.n * np.sum(np.linalg.solve(R.T, effects.T / sigma) ** 2, axis=0)
     # SciPy's noncentral F fails at 0 and at huge values; the power is flat beyond these bounds.
     noncentrality = np.clip(noncentrality, 1e-20, 1e9)

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from linmod._design.rows import combination_numbers
 from linmod._display import Report
 from linmod._errors import LinmodError, warn
 from linmod._inference.arguments import require_classical
 from linmod._models.hypothesis import HypothesisTest
 from linmod._models.linear import LinearFit
-from linmod._types import Integers
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -45,7 +45,7 @@ def lack_of_fit(fit: LinearFit) -> LackOfFitTest:
     ((17, 31), 0.295, 0.792)
     """
     require_classical(fit, "lack_of_fit")
-    settings = _settings(fit)
+    settings = combination_numbers(fit._design.frame[list(fit._design.encoding.variables)])
     _, first = np.unique(settings, return_index=True)
     df = (len(first) - fit.rank, fit.n - len(first))
     if df[1] == 0:
@@ -67,12 +67,3 @@ def lack_of_fit(fit: LinearFit) -> LackOfFitTest:
         float(stats.f.sf(F, *df)),
         lack_of_fit_ss=lack, pure_error_ss=pure, max_r2=1 - pure / (fit.tss or np.nan),
     )  # fmt: skip
-
-
-def _settings(fit: LinearFit) -> Integers:
-    """Number the distinct combinations of the variables."""
-    variables = list(fit._design.encoding.variables)
-    if not variables:
-        return np.zeros(fit.n, dtype=np.intp)
-    frame = fit._design.frame.reset_index(drop=True)
-    return frame.groupby(variables, observed=True, sort=False).ngroup().to_numpy(dtype=np.intp)

@@ -28,7 +28,11 @@ def confidence_ellipsoid(
     True
     """
     require_wald(fit, "confidence_ellipsoid")
-    at = list(np.flatnonzero(fit._kept)) if coefficients is None else _positions(fit, coefficients)
+    at = (
+        np.flatnonzero(fit._kept).tolist()
+        if coefficients is None
+        else _positions(fit, coefficients)
+    )
     if not at or len(set(at)) < len(at):
         raise LinmodError("Name at least one coefficient, and each only once.")
     if not fit._kept[at].all():

@@ -16,7 +16,7 @@ from linmod._design import Design
 from linmod._design.columns import name_rows
 from linmod._errors import LinmodError, require_choice, warn
 from linmod._options import require_count
-from linmod._solver import Factorization
+from linmod._solver import Factorization, triangle
 from linmod._types import Column, Floats
 
 CovarianceKind = Literal["classical", "HC0", "HC1", "HC2", "HC3", "HAC", "cluster"]
@@ -54,7 +54,7 @@ class Sandwich:
         S = self.pool(scores)
         if not np.isfinite(S).all():
             return Covariance(np.full_like(T, np.nan), self.df, self.label)
-        return Covariance(T @ np.linalg.qr(S, mode="r").T, self.df, self.label)
+        return Covariance(T @ triangle(S).T, self.df, self.label)
 
 
 def choose_sandwich(

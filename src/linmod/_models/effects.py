@@ -198,4 +198,4 @@ def _derivative(design: Design, frame: pd.DataFrame, name: str, factors: set[str
     # At a step such as I(x > 5), take the slope of the piece that the row belongs to.
     gentler = np.where(np.abs(left) < np.abs(right), left, right)
     size = np.ptp(design.X, axis=0)
-    return np.where(np.abs(right - left) * (b - a) > 1e-5 * size, gentler, smooth)
+    return np.asarray(np.where(np.abs(right - left) * (b - a) > 1e-5 * size, gentler, smooth))

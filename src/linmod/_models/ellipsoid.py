@@ -11,6 +11,7 @@ from linmod._display import Report, Reportable
 from linmod._errors import LinmodError, listing
 from linmod._models.wald import squared_distance
 from linmod._options import require_count
+from linmod._solver import triangle
 from linmod._solver.rank import column_lengths
 from linmod._types import Floats
 
@@ -69,7 +70,7 @@ class Ellipsoid(Reportable):
             )
         angle = np.linspace(0, 2 * np.pi, points)
         circle = self.radius * np.column_stack([np.cos(angle), np.sin(angle)])
-        curve = self._center + circle @ np.linalg.qr(self._root.T, mode="r")
+        curve = self._center + circle @ triangle(self._root.T)
         return pd.DataFrame(curve, columns=self._labels)
 
     def intervals(self) -> pd.DataFrame:

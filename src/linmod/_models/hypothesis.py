@@ -124,8 +124,10 @@ def _signed_sides(equation: str) -> str:
 
 
 def _arrays(hypothesis: Hypothesis, names: Sequence[str]) -> tuple[Floats, Floats]:
-    is_pair = isinstance(hypothesis, tuple) and len(hypothesis) == 2 and np.ndim(hypothesis[0]) > 0
-    matrix, values = hypothesis if is_pair else (hypothesis, 0.0)  # type: ignore[misc]
+    matrix: object = hypothesis
+    values: object = 0.0
+    if isinstance(hypothesis, tuple) and len(hypothesis) == 2 and np.ndim(hypothesis[0]) > 0:
+        matrix, values = hypothesis
     try:
         A = np.atleast_2d(np.asarray(matrix, dtype=float))
         c = np.broadcast_to(np.asarray(values, dtype=float).ravel(), len(A))

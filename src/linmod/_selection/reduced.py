@@ -12,6 +12,7 @@ from scipy import linalg
 
 from linmod._design import Design
 from linmod._models.penalized.folds import row_weights
+from linmod._solver import triangle
 from linmod._solver.rank import column_lengths, independent_columns
 from linmod._types import Floats
 
@@ -69,11 +70,11 @@ class Reduced:
     def fit(self, columns: Sequence[int]) -> Submodel:
         """Regress on the intercept and these columns."""
         used = [*self.base, *columns]
-        Q, triangle = np.linalg.qr(self.R[:, used])
-        if used and not (kept := independent_columns(triangle, self.n)).all():
+        Q, upper = np.linalg.qr(self.R[:, used])
+        if used and not (kept := independent_columns(upper, self.n)).all():
             used = [j for j, keep in zip(used, kept, strict=True) if keep]
-            Q, triangle = np.linalg.qr(self.R[:, used])
-        T = linalg.lapack.dtrtri(triangle)[0] if used else np.empty((0, 0))
+            Q, upper = np.linalg.qr(self.R[:, used])
+        T = linalg.lapack.dtrtri(upper)[0] if used else np.empty((0, 0))
         along = self.response @ Q
         return Submodel(used, Q, T, along, self.response - Q @ along)
 
@@ -102,7 +103,7 @@ def reduce_design(design: Design) -> Reduced:
         means = np.average(data, axis=0, weights=w)
         data -= means
     data *= np.sqrt(w)[:, None]
-    R = np.linalg.qr(data, mode="r")
+    R = triangle(data)
     if base:
         R = np.vstack([np.append((origin + means)[:-1], 0) * np.sqrt(w.sum()), R])
     lengths = column_lengths(R[:, :-1])

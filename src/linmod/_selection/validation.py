@@ -133,13 +133,13 @@ def mspe(fit: Fit, data: Data, y: ArrayLike | None = None) -> float:
         raise LinmodError(f"mspe needs a fit with one numeric response; got {type(fit).__name__}.")
     table = fit._design.new_table(data)
     actual = _response(fit._design, table, y)
-    missing = np.isnan(actual) | table.filter(fit._design.encoding.variables).isna().any(axis=1)
-    complete = ~missing.to_numpy()
+    gaps = table.filter(fit._design.encoding.variables).isna().to_numpy()
+    complete = ~(np.isnan(actual) | gaps.any(axis=1))
     if not complete.any():
         raise LinmodError("The validation set has no complete rows.")
     require_finite(actual[complete, None], fit._design.responses, table.index[complete])
     predicted = fit.predict(data).to_numpy()
-    if missing.any():
+    if not complete.all():
         warn(f"Left out of the MSPE for missing values: {name_rows(table.index[~complete])}.")
     return float(np.mean((actual - predicted)[complete] ** 2))
 

@@ -1,6 +1,6 @@
 """The one least-squares solver. Arrays in, arrays out."""
 
-from linmod._solver.factorization import Factorization, constant_column, factorize
+from linmod._solver.factorization import Factorization, constant_column, factorize, triangle
 from linmod._solver.least_squares import Solution, least_squares
 
-__all__ = ["Factorization", "Solution", "constant_column", "factorize", "least_squares"]
+__all__ = ["Factorization", "Solution", "constant_column", "factorize", "least_squares", "triangle"]

@@ -101,6 +101,14 @@ def factorize(X: Floats, weights: Floats | None = None) -> Factorization:
     return Factorization(X, root_weights, kept, T, Q)
 
 
+def triangle(A: Floats) -> Floats:
+    """R of A = QR, so that RᵀR = AᵀA without forming it."""
+    size = max(2**15 // max(A.shape[1], 1), 8 * A.shape[1])
+    if len(A) > 2 * size:  # The triangles of runs of rows that fit the cache, stacked.
+        return triangle(np.vstack([triangle(A[i : i + size]) for i in range(0, len(A), size)]))
+    return np.asarray(np.linalg.qr(A, mode="r"))
+
+
 def _inverse(R: Floats) -> Floats:
     return np.asarray(linalg.solve_triangular(R, np.eye(len(R)))) if R.size else R
 

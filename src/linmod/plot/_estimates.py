@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from linmod._errors import LinmodError
 from linmod._models.fit import Fit
 from linmod._models.wald import Adjustment, WaldFit, critical_value
+from linmod._solver import triangle
 from linmod.plot._canvas import BAND, CUTOFF, GUIDE, as_text, axes, legend, new_axes
 from linmod.plot._partial import coefficient_position
 from linmod.plot._style import colors
@@ -80,7 +81,7 @@ def ellipse(
     # With RᵀR = V, the ellipse is the image of a circle under Rᵀ.
     angle = np.linspace(0, 2 * np.pi, 361)
     circle = critical_value(level, fit._cov.df, "scheffe", 2) * np.c_[np.cos(angle), np.sin(angle)]
-    x, y = (centre + circle @ np.linalg.qr(root.T, mode="r")).T
+    x, y = (centre + circle @ triangle(root.T)).T
     ax = axes(ax, *(f"Coefficient of {_joined(name)}" for name in names))
     ax.plot(x, y, color=colors.fit, linewidth=1.5)
     (region,) = ax.fill(x, y, **BAND)

@@ -186,5 +186,6 @@ def fixed_effects(model: Model, data: Data, *, groups: Column) -> FixedEffectsFi
 def _without_intercept(design: Design) -> Design:
     if design.intercept is None:
         return design
-    slopes = _Slopes(*(getattr(design, f.name) for f in fields(design)), design.intercept)
+    parts = {field.name: getattr(design, field.name) for field in fields(design)}
+    slopes = _Slopes(**parts, dropped=design.intercept)
     return replace(slopes, X=np.delete(design.X, design.intercept, axis=1))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
 from linmod._design import Design
 from linmod._errors import LinmodError, listing, warn
@@ -33,7 +34,7 @@ class Instruments:
     @property
     def n_excluded(self) -> int:
         """The number of instruments that are not themselves predictors."""
-        return self.factor.rank - self.exogenous.shape[1]
+        return self.factor.rank - int(self.exogenous.shape[1])
 
     @cached_property
     def excluded_directions(self) -> Floats:
@@ -63,7 +64,7 @@ def read_instruments(design: Design, ols: Solution) -> Instruments:
     factor, kept = factorize(given.X), ols.factor.kept
     exogenous = kept & _spanned(design.X, factor)
     endogenous = {design.names[j]: design.X[:, j] for j in np.flatnonzero(kept & ~exogenous)}
-    correlations = np.linalg.svd(factor.coordinates(ols.factor.basis), compute_uv=False)
+    correlations = linalg.svdvals(factor.coordinates(ols.factor.basis))
     instruments = Instruments(factor, design.X[:, exogenous], endogenous, correlations)
     _require_identified(instruments)
     redundant = {given.names[j] for j in np.flatnonzero(~factor.kept)} - set(design.names)

@@ -58,7 +58,7 @@ def _require_comparable(fixed: object, random: object) -> None:
         )
     if not fixed.y.equals(random.y):
         raise LinmodError("The two fits must have the same response and use the same rows.")
-    if not np.array_equal(*(pd.factorize(fit._panel.codes)[0] for fit in (fixed, random))):
+    if (pd.factorize(fixed._panel.codes)[0] != pd.factorize(random._panel.codes)[0]).any():
         raise LinmodError("The two fits must have the same groups.")
     varying = fixed.coef.dropna().index
     same_terms = set(fixed.terms) <= set(random.terms) and varying.isin(random.coef.index).all()

@@ -72,7 +72,7 @@ class InstrumentalFit(TransformedFit):
                 "needs more outside instruments than endogenous predictors."
             )
         self._require_residuals()
-        statistic = self.n * np.sum(factor.coordinates(e) ** 2) / (e @ e)
+        statistic = self.n * float(np.sum(factor.coordinates(e) ** 2) / (e @ e))
         null = "the instruments are uncorrelated with the error"
         test = HypothesisTest._chi2("Sargan test", null, statistic, factor.rank - self.rank)
         caution = "This test assumes uncorrelated errors of equal variance."

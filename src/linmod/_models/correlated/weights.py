@@ -8,11 +8,12 @@ import pandas as pd
 from linmod._design import Design, build_design
 from linmod._design.columns import name_rows
 from linmod._design.encoding import INTERCEPT
+from linmod._design.rows import combination_numbers
 from linmod._errors import LinmodError, warn
 from linmod._models.linear import LinearFit
 from linmod._models.ols import fit_linear
 from linmod._solver import Solution, least_squares
-from linmod._types import Column, Data, Floats, Integers, Mask, Model
+from linmod._types import Column, Data, Floats, Mask, Model
 
 # A residual this small beside the typical one is zero but for rounding.
 _NEGLIGIBLE = 1e-11
@@ -119,7 +120,9 @@ def replicate_weights(model: Model, data: Data, *, groups: Column | None = None)
     [7.604, 9.561]
     """
     design = build_design(model, data, extras=None if groups is None else {"groups": groups})
-    codes = _group_numbers(design.frame if groups is None else design.extras["groups"].to_frame())
+    codes = combination_numbers(
+        design.frame if groups is None else design.extras["groups"].to_frame()
+    )
     sizes = np.bincount(codes)
     _refuse(sizes[codes] < 2, design, "There is no replicate of {}, and a variance needs two rows.")
     e = least_squares(design.X, design.y).residuals
@@ -130,13 +133,6 @@ def replicate_weights(model: Model, data: Data, *, groups: Column | None = None)
     weights = np.full(len(design.source), np.nan)
     weights[design.rows] = 1 / variances
     return pd.Series(weights, design.source.index, name="weight")
-
-
-def _group_numbers(table: pd.DataFrame) -> Integers:
-    if table.shape[1] == 0:
-        return np.zeros(len(table), dtype=np.intp)
-    grouped = table.reset_index(drop=True).groupby(list(table.columns), observed=True, sort=False)
-    return grouped.ngroup().to_numpy(dtype=np.intp)
 
 
 def _refuse(at_fault: Mask, design: Design, problem: str) -> None:

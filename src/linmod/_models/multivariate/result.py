@@ -17,7 +17,7 @@ from linmod._models.linear import LinearFit
 from linmod._models.multivariate.criteria import four_tests, has_full_rank, whitener
 from linmod._models.terms import added_space, terms_not_containing
 from linmod._options import require_level
-from linmod._solver import factorize
+from linmod._solver import factorize, triangle
 from linmod._types import Column, Data, Floats, Mask
 
 Interval = Literal["confidence", "prediction"]
@@ -78,7 +78,7 @@ class MultivariateFit(Fit):
         n, m = self._design.y.shape
         if not has_full_rank(self._whitened):
             return np.inf
-        log_det = 2 * np.linalg.slogdet(np.linalg.qr(self._whitened, mode="r") / np.sqrt(n))[1]
+        log_det = 2 * np.linalg.slogdet(triangle(self._whitened) / np.sqrt(n))[1]
         log_weights = np.log(self._fits[0]._weights).sum()
         return float(-n / 2 * (m * np.log(2 * np.pi) + log_det + m) + m / 2 * log_weights)
 
@@ -127,7 +127,7 @@ class MultivariateFit(Fit):
         """
         constraints, M = self._fits[0]._constraints(hypothesis), self._combinations(responses)
         gap = constraints.A @ self._known_coef @ M - constraints.c[:, None]
-        R = np.linalg.qr((constraints.A @ self._T).T, mode="r")
+        R = triangle((constraints.A @ self._T).T)
         return four_tests(np.linalg.solve(R.T, gap), self._whitened @ M, self.df_resid)
 
     def predict(  # type: ignore[override]
@@ -172,7 +172,7 @@ class MultivariateFit(Fit):
         if not np.isfinite(scale[0]):
             raise LinmodError("The row has a missing value or zero weight, or is not estimable.")
         radius = self._radius(level)
-        root = scale[0] * np.linalg.qr(self._whitened, mode="r").T / np.sqrt(self.df_resid)
+        root = scale[0] * triangle(self._whitened).T / np.sqrt(self.df_resid)
         return Ellipsoid(f"{interval} region", self._responses, mean[0], root, radius, level)
 
     def _mean_and_scale(

@@ -77,7 +77,7 @@ def _minimize(problem: Problem) -> Floats:
         if (e * np.sign(after) < 0)[~free | (np.abs(clipped) == _FAR)].any():
             free_rows *= 2
         elif _typical_size(after) > unit / 100:  # else the solver's tolerance was too coarse
-            return gamma
+            return np.asarray(gamma)
     raise LinmodError("The linear program for least absolute deviations did not converge.")
 
 
