@@ -64,7 +64,7 @@ sphinx:
       chtml: {matchFontHeight: false, scale: 1.06}
     html_context: {default_mode: auto}
     html_static_path: [book/_static]
-    html_css_files: [fonts.css, book.css, boxes.css, cells.css, figures.css]
+    html_css_files: [fonts.css, book.css, boxes.css, cells.css, figures.css, scenes/scenes.css]
     html_js_files: [[moving.js, {type: module}]]
     html_theme_options:
       # Otherwise the search box is doubled and the phone menu does not open.

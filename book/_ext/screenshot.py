@@ -63,7 +63,7 @@ def _photograph(seen: Visit, options: argparse.Namespace) -> list[Image.Image]:
     if options.ends:
         return _control_ends(page)
     if options.figures:
-        figures = page.locator("article figure, .lm-moving:not(figure *)").all()
+        figures = page.locator("article figure, :is(.lm-moving, .lm-scene):not(figure *)").all()
         return [Image.open(BytesIO(f.screenshot())) for f in figures if f.is_visible()]
     whole = Image.open(BytesIO(page.locator("article.bd-article").screenshot()))
     return [

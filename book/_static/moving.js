@@ -1,5 +1,6 @@
-// Interactive figures: the controls pick one of the frames that were drawn when the book was built.
+// Interactive figures, of two kinds.
 
+// The controls pick one of the frames that were drawn when the book was built.
 function animate(figure) {
   const frames = JSON.parse(figure.dataset.frames);
   const picture = figure.querySelector("img");
@@ -57,4 +58,13 @@ function animate(figure) {
   form.hidden = false;
 }
 
+// The scene's own script takes the place of its still.
+async function bringToLife(still) {
+  const { name, data } = JSON.parse(still.dataset.scene);
+  const { mount } = await import(`./scenes/${name}.js`);
+  mount(still.parentNode, data);
+  still.className = "lm-for-print";
+}
+
 document.querySelectorAll(".lm-moving").forEach(animate);
+document.querySelectorAll(".lm-still").forEach(bringToLife);

@@ -88,4 +88,5 @@ def visit(browser: Browser, site: str, address: str, **options: Any) -> Iterator
         if options.get("java_script_enabled", True):
             page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
             page.evaluate("async () => { await document.fonts.ready; }")
+            page.wait_for_selector(".lm-still", state="detached")
         yield seen

@@ -1,6 +1,7 @@
 """The Sphinx extension: runs the pages on all cores, then hands MyST-NB finished notebooks."""
 
 import os
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from sphinx.util import logging
 from linmod._material.labels import read_labels
 from linmod._material.notebooks import standalone
 from linmod._material.plain import Translator
+from linmod.interactive._scene import SCRIPTS
 from linmod_book import references
 from linmod_book.page import Page, prepare
 from linmod_book.proofs import Proof
@@ -86,6 +88,7 @@ def _offer_download(_app: Sphinx, name: str, _: str, context: dict[str, Any], _t
 def _write_files(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
+    shutil.copytree(SCRIPTS, Path(app.outdir, "_static/scenes"), dirs_exist_ok=True)
     labels = read_labels(Path(app.srcdir, "book"))
     notebooks = {Path(docname).name for docname, page in _pages.items() if page.download}
     for docname, page in _pages.items():

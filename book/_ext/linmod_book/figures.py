@@ -9,6 +9,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from linmod.interactive._figure import FRAMES_MIME
+from linmod.interactive._scene import SCENE_MIME
 from linmod_book.execution import Output
 
 _TEMPLATE = Environment(
@@ -41,7 +42,9 @@ class Gallery:
             ]
             details = moving | frames[moving["start"]] | {"frames": frames}
         else:
-            details = {"src": self._store(data["image/png"], "png"), "alt": alt, "frames": None}
+            scene = data.pop(SCENE_MIME, None)
+            details = {"src": self._store(data["image/png"], "png"), "frames": None, "scene": scene}
+            details["alt"] = scene["data"]["alt"] if scene else alt
         data["text/html"] = _TEMPLATE.render(details, id=f"moving-{self.count}", size=size)
 
     def _store(self, encoded: str, suffix: str) -> str:
@@ -56,4 +59,4 @@ def is_figure(output: Output) -> bool:
 
 
 def is_moving(output: Output) -> bool:
-    return FRAMES_MIME in output.get("data", {})
+    return bool({FRAMES_MIME, SCENE_MIME} & set(output.get("data", {})))
