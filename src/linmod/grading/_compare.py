@@ -193,7 +193,9 @@ def _entry(cell: Any) -> float | bool | str:
     if isinstance(cell, bool | np.bool_):
         return bool(cell)
     # Eigenvalue routines return complex numbers whose imaginary part is rounding error.
-    if isinstance(cell, int | float | complex | np.number) and abs(cell.imag) <= 1e-12 * max(1, abs(cell.real)):
+    if isinstance(cell, int | float | complex | np.number) and abs(cell.imag) <= 1e-12 * max(
+        1, abs(cell.real)
+    ):
         return float(cell.real)
     if cell is pd.NA:
         return np.nan

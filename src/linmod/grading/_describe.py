@@ -10,15 +10,6 @@ from numpy.typing import NDArray
 from linmod.grading._runner import Opaque
 
 
-def is_placeholder(value: object) -> bool:
-    """Whether `value` is `...`, or holds nothing else."""
-    if isinstance(value, dict):
-        value = list(value.values())
-    if isinstance(value, tuple | list | set):
-        return bool(value) and all(map(is_placeholder, value))
-    return isinstance(value, Opaque) and value.type_name == "ellipsis"
-
-
 def describe(value: object) -> str:
     if value is None or isinstance(value, bool):
         return f"`{value}`"

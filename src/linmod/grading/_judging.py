@@ -7,7 +7,7 @@ from typing import Any
 
 from linmod.grading._choices import judge_choice
 from linmod.grading._compare import WrongForm, agrees, conform, differences, is_rounded
-from linmod.grading._describe import describe, describe_call, is_placeholder
+from linmod.grading._describe import describe, describe_call
 from linmod.grading._keys import Key, Raised
 from linmod.grading._questions import Question
 from linmod.grading._runner import Answer, CallResult, Problem, Request
@@ -28,7 +28,7 @@ def judge(question: Question, key: Key | None, answer: Answer) -> Verdict:
     if not answer.found:
         message = f"`{name}` is not defined. Check its spelling, and run the cell that defines it."
         return replace(wrong, outcome="unanswered", message=message)
-    if is_placeholder(answer.value) or (answer.results and all(map(_is_blank, answer.results))):
+    if answer.is_blank:
         message = f"Replace the placeholder in `{name}` with your answer, and run that cell."
         return replace(wrong, outcome="unanswered", message=message)
     if key is None:
@@ -76,12 +76,6 @@ def failed(verdict: Verdict, problem: Problem, opening: str) -> Verdict:
         message=opening if problem.traceback else f"{opening} {problem}",
         traceback=problem.traceback,
     )
-
-
-def _is_blank(result: CallResult) -> bool:
-    if result.problem:
-        return result.problem.type == "NotImplementedError"
-    return is_placeholder(result.value)
 
 
 def _refusal(wrong: Verdict, key: Key, index: int, result: CallResult) -> Verdict | None:

@@ -15,6 +15,7 @@ from linmod.grading._setup_cell import find_setup
 _NON_TRIVIAL = 80
 _LONGEST_CELL = 50_000
 _STOPPED = {"timeout": "ran out of time", "crash": "crashed Python", "skipped": "never ran"}
+_ABSENT_MODULE = re.compile(r"ModuleNotFoundError: No module named '([\w.]{1,60})'")
 _MAGIC = re.compile(r"(?m)^[ \t]*[%!].*$")
 
 
@@ -61,7 +62,17 @@ def remarks(
             f"The answer to {', '.join(in_markdown)} seems to be in a Markdown cell, "
             "where it does not run."
         )
-    return notes + _stopped_cells(marking)
+    return notes + _absent_modules(marking) + _stopped_cells(marking)
+
+
+def _absent_modules(marking: Marking) -> list[str]:
+    """Marks may be lost to the grader's environment, which the instructor can mend."""
+    texts = [problem.message for problem in marking.problems]
+    texts += [mark.traceback for mark in marking.marks]
+    absent = sorted({name for text in texts for name in _ABSENT_MODULE.findall(text)})
+    if absent and any(mark.outcome != "correct" for mark in marking.marks):
+        return [f"It imports {listing(absent)}, which the grader's Python does not have."]
+    return []
 
 
 def _stopped_cells(marking: Marking) -> list[str]:

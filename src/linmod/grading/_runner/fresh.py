@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from linmod.grading._runner import child
+from linmod.grading._runner.courtesy import refuse_plain_access
 from linmod.grading._runner.resources import limit_resources
 from linmod.grading._runner.settings import Settings
 from linmod.grading._runner.shell import make_shell
@@ -18,7 +19,8 @@ from linmod.grading._runner.shell import make_shell
 
 def main(root: str, folder: str) -> NoReturn:
     """Serve the judge, whose pipes are standard input and output."""
-    limits = Settings.load(Path(root)).limits
+    settings = Settings.load(Path(root))
+    limits = settings.limits
     source, sink = os.dup(0), os.dup(1)
     if sys.platform == "win32":
         import msvcrt
@@ -29,6 +31,7 @@ def main(root: str, folder: str) -> NoReturn:
     threading.Thread(target=_listen, args=(source, orders), daemon=True).start()
     child.enter(folder)
     limit_resources(limits)
+    refuse_plain_access(settings.access, folder)
     # This timer needs no interpreter lock, so it ends a loop in C that has outlived the judge.
     faulthandler.dump_traceback_later(min(10 * limits.budget, 86_400), exit=True, file=2)
     child.Submission(shell, limits, orders.get, sink).serve()

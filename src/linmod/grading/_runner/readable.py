@@ -26,6 +26,7 @@ class Access:
 
     read: list[str]  # these, and everything below them
     listed: list[str]  # only the names below these, which importing needs
+    hidden: list[str]
 
 
 def access(hidden: Iterable[Path]) -> Access:
@@ -45,7 +46,7 @@ def access(hidden: Iterable[Path]) -> Access:
             pending += [child for child in path.iterdir() if not child.is_symlink()]
         else:
             read.add(path)
-    return Access(sorted(map(str, read)), sorted(map(str, listed)))
+    return Access(*(sorted(map(str, paths)) for paths in (read, listed, secrets)))
 
 
 def _trees(search_path: Iterable[Path]) -> Iterator[Path]:

@@ -13,7 +13,7 @@ ProblemKind = Literal["error", "timeout", "crash", "skipped"]
 class Limits:
     """What one submission may use."""
 
-    cell_seconds: float = 30.0  # for one cell, and for all the calls of one answer
+    cell_seconds: float = 30.0  # for one cell, and for each call of an answer
     total_seconds: float | None = None  # no new cell starts after it; by default see `budget`
     memory_mb: int = 2048  # beyond the preloaded libraries
     disk_mb: int = 256
@@ -63,6 +63,12 @@ class CallResult:
     output: str = ""
     changed_arguments: bool = False
 
+    @property
+    def is_blank(self) -> bool:
+        if self.problem:
+            return self.problem.type == "NotImplementedError"
+        return _is_placeholder(self.value)
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -76,6 +82,13 @@ class Answer:
     source: str = ""  # the function, or else the cell that last assigned the name
     cell: int | None = None  # that cell's number
     problem: Problem | None = None  # a time-out or crash before the value could be read
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it is still the placeholder that students were given."""
+        if self.results:
+            return all(result.is_blank for result in self.results)
+        return _is_placeholder(self.value)
 
 
 @dataclass(frozen=True)
@@ -114,6 +127,15 @@ class Opaque:
 
     def __repr__(self) -> str:
         return self.text
+
+
+def _is_placeholder(value: object) -> bool:
+    """Whether `value` is `...`, or holds nothing else."""
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, tuple | list | set):
+        return bool(value) and all(map(_is_placeholder, value))
+    return isinstance(value, Opaque) and value.type_name == "ellipsis"
 
 
 class RunnerError(LinmodError):

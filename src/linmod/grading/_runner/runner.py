@@ -43,8 +43,8 @@ class Runner:
         # macOS has fork, but its system libraries may crash in the child.
         can_fork = sys.platform == "linux" and hasattr(os, "fork")
         self._forks = fork and can_fork and not _is_set("LINMOD_NO_FORK")
-        confined = confine and self._forks and not _is_set("LINMOD_NO_CONFINEMENT")
-        self._hidden = list(hidden) if confined else None
+        self._confined = confine and self._forks and not _is_set("LINMOD_NO_CONFINEMENT")
+        self._hidden = list(hidden)
         self._newest_landlock = newest_landlock
         self._started: tuple[Path, Starter] | None = None
         self._closed = False
@@ -98,8 +98,8 @@ class Runner:
             self._require_open()
             if self._started is None:
                 root = Path(tempfile.mkdtemp(prefix="linmod-")).resolve()
-                access = None if self._hidden is None else readable.access([*self._hidden, root])
-                Settings(self.limits, access, self._newest_landlock).save(root)
+                access = readable.access([*self._hidden, root])
+                Settings(self.limits, access, self._confined, self._newest_landlock).save(root)
                 self._started = root, Forking(root) if self._forks else Spawning(root)
             return self._started
 

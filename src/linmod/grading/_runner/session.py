@@ -124,7 +124,9 @@ class Session:
         except (StoppedError, DecodeError) as error:
             self._answers[request.id] = _cut_short(answer, len(calls or ()), _problem(error))
             raise _RestartError from None
-        if answer.found or final:  # a check above its answer marks nothing
+        if final or (
+            answer.found and not answer.is_blank
+        ):  # a check above its answer marks nothing
             self._answers[request.id] = answer
 
     def _next(self, child: Watched, kind: str) -> Message:

@@ -31,7 +31,8 @@ importlib.import_module(sys.argv[2]).main(*sys.argv[3:])
 @dataclass(frozen=True)
 class Settings:
     limits: Limits
-    access: Access | None  # None leaves the child unconfined
+    access: Access
+    confined: bool
     newest_landlock: int | None = None  # to behave as on an older kernel
 
     def save(self, root: Path) -> None:
@@ -40,8 +41,8 @@ class Settings:
     @classmethod
     def load(cls, root: Path) -> Self:
         saved = json.loads((root / "settings.json").read_text())
-        access = saved["access"] and Access(**saved["access"])
-        return cls(Limits(**saved["limits"]), access, saved["newest_landlock"])
+        parts = {"limits": Limits(**saved["limits"]), "access": Access(**saved["access"])}
+        return cls(**saved | parts)
 
 
 def command(module: str, *arguments: Path) -> list[str]:

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 import matplotlib
 import matplotlib.pyplot as plt
 from IPython.core.interactiveshell import InteractiveShell
+from matplotlib.figure import Figure
 from traitlets.config import Config
 
 from linmod.grading._runner.records import Problem
@@ -105,8 +106,9 @@ def make_shell() -> GradingShell:
     config.HistoryManager.enabled = False  # no database and no thread, so forking is safe
     config.InteractiveShell.cache_size = 3
     shell = GradingShell.instance(config=config)
+    shell.db = {}  # type: ignore[assignment]  # %cd would write to a folder of IPython's
     formatter: Any = shell.display_formatter
-    formatter.active_types = ["text/plain"]
+    formatter.active_types = []  # nobody reads a cell's value, and tables are slow to lay out
     formatter.ipython_display_formatter.enabled = False
     formatter.mimebundle_formatter.enabled = False
     magics = dict.fromkeys(_INSTALLERS, _decline_install)
@@ -123,6 +125,7 @@ def make_shell() -> GradingShell:
         (plt, "show", _show),
         (plt, "pause", _ignore),
         (plt, "ion", _ignore),
+        (Figure, "tight_layout", _ignore),  # it costs more than making the figure
     ):
         setattr(owner, name, replacement)
     return shell

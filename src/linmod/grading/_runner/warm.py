@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from linmod.grading._runner import child, folders, kernel, landlock, processes, seccomp
+from linmod.grading._runner.courtesy import refuse_plain_access
 from linmod.grading._runner.guards import Guards
 from linmod.grading._runner.preloading import warm_shell
 from linmod.grading._runner.resources import limit_resources
@@ -86,6 +87,8 @@ def _become_child(warm: socket.socket, lifeline: int, settings: Settings, folder
     fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
     guards, listeners = _confine(settings, folder)
     child.enter(folder)
+    if not guards.landlock:
+        refuse_plain_access(settings.access, folder)
     with warm:
         socket.send_fds(warm, [json.dumps(asdict(guards)).encode()], listeners)
     for listener in listeners:
@@ -94,7 +97,7 @@ def _become_child(warm: socket.socket, lifeline: int, settings: Settings, folder
 
 def _confine(settings: Settings, folder: str) -> tuple[Guards, list[int]]:
     memory = limit_resources(settings.limits)
-    if settings.access is None:
+    if not settings.confined:
         return Guards(supervised=True, memory=memory), []
     kernel.drop_privileges()
     version = landlock.version()
