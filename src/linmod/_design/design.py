@@ -53,7 +53,12 @@ class Design:
     @property
     def n(self) -> int:
         """The number of rows kept."""
-        return len(self.rows)
+        return len(self.y)
+
+    @property
+    def n_zero_weight(self) -> int:
+        """The number of complete rows dropped for a weight of zero."""
+        return len(self.source) - self.n - self.n_missing
 
     @property
     def index(self) -> pd.Index:

@@ -129,7 +129,7 @@ class Fit(Reportable):
         design = self._design
         dropped = {
             "for missing values": design.n_missing,
-            "for zero weight": len(design.source) - design.n - design.n_missing,
+            "for zero weight": design.n_zero_weight,
         }
         notes = [f"{k} row{'s' * (k > 1)} dropped {why}." for why, k in dropped.items() if k]
         if not self._kept.all():

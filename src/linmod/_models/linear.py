@@ -136,7 +136,11 @@ class LinearFit(WaldFit):
         """
         if self.rank == self._centred:
             raise LinmodError("The model has no predictor to test.")
-        factor = self._solution.factor
+        factor, intercept = self._solution.factor, self._design.intercept
+        null = "the mean is constant" if self._centred else "every coefficient is zero"
+        if factor.householder is None and intercept is not None:  # large and well conditioned
+            slopes = np.arange(self.rank) != intercept
+            return self._wald(self._coef[slopes], self._cov.root[slopes], null, "Overall F test")
         # In the orthonormal basis, test every direction that is orthogonal to the constant.
         directions = np.eye(self.rank)
         if self._centred:
@@ -145,7 +149,6 @@ class LinearFit(WaldFit):
         y = self._design.y - self._centred * self._design.y[0]
         T, root = factor.T[factor.kept], self._cov.root[factor.kept]
         root = linalg.solve_triangular(T, root, check_finite=False)
-        null = "the mean is constant" if self._centred else "every coefficient is zero"
         gap = directions @ factor.coordinates(y)
         return self._wald(gap, directions @ root, null, "Overall F test")
 
@@ -228,7 +231,8 @@ class LinearFit(WaldFit):
     @cached_property
     def _centred(self) -> bool:
         """Whether the columns span a constant, as an intercept or a full set of dummies does."""
-        has_constant = constant_column(self._design.X) is not None
+        design = self._design
+        has_constant = design.intercept is not None or constant_column(design.X) is not None
         return has_constant or self._solution.factor.spans(np.ones(self.n))
 
     @property
@@ -269,4 +273,4 @@ def residual_sd(solution: Solution) -> float:
 def classical_covariance(solution: Solution) -> Covariance:
     """s²(XᵀWX)⁻¹, with n − p degrees of freedom."""
     factor = solution.factor
-    return Covariance(residual_sd(solution) * factor.T, len(factor.X) - factor.rank)
+    return Covariance(residual_sd(solution) * factor.T, len(solution.residuals) - factor.rank)

@@ -1,10 +1,11 @@
 """Ordinary and weighted least squares."""
 
 from linmod._design import Design, build_design
+from linmod._design.borrowed import borrow
 from linmod._errors import LinmodError, warn
 from linmod._models.fit import mark_aliased
 from linmod._models.linear import LinearFit, classical_covariance
-from linmod._solver import least_squares
+from linmod._solver import Solution, from_normal_equations, least_squares
 from linmod._types import Column, Data, Model
 
 
@@ -21,11 +22,19 @@ def ols(
     β̂ is unbiased if E(y | X) = Xβ. The standard errors also assume uncorrelated errors of equal
     variance; `with_cov` relaxes that.
 
+    A fit keeps its own copy of the data, except for an X of 2²⁰ numbers or more, which is copied
+    only when a result needs its rows. If X was edited in between, that result is an error.
+
     >>> lm.ols("dist ~ speed", lm.datasets.load("cars")).coef.round(3).to_dict()
     {'Intercept': -17.579, 'speed': 3.932}
     >>> lm.ols([1, 2, 3, 4], [2.1, 3.9, 6.2, 7.8]).coef.round(3).tolist()
     [0.15, 1.94]
     """
+    if weights is None and (design := borrow(model, data, intercept)):
+        loan = design.loan
+        solution = from_normal_equations(loan.values, design.y, loan.gram, loan.cross, loan.matrix)
+        if solution is not None:
+            return _result(design, solution)
     return fit_linear(build_design(model, data, weights=weights, intercept=intercept))
 
 
@@ -45,8 +54,12 @@ def wls(model: Model, data: Data, *, weights: Column, intercept: bool = True) ->
 
 
 def fit_linear(design: Design) -> LinearFit:
-    """Fit a design by least squares, warning about whatever the data leave undefined."""
-    solution = least_squares(design.X, design.y, design.weights)
+    """Fit a design by least squares."""
+    return _result(design, least_squares(design.X, design.y, design.weights))
+
+
+def _result(design: Design, solution: Solution) -> LinearFit:
+    """The fit, with a warning about whatever the data leave undefined."""
     coef = mark_aliased(solution.coef, solution.factor.kept, design.names)
     fit = LinearFit(design, coef, classical_covariance(solution), solution)
     if fit.df_resid == 0:

@@ -1,11 +1,13 @@
 """An orthonormal basis for the columns of a design matrix: √W X T = Q."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import linalg
 
+from linmod._solver import passes
 from linmod._solver.rank import column_lengths, independent_columns
 from linmod._types import Floats, Mask
 
@@ -23,18 +25,23 @@ class Factorization:
     and origins of the predictors.
 
     Attributes:
-        X: (n, p) the matrix that was factorized, unweighted.
+        matrix: X, or a function that makes it when it is first needed.
         root_weights: (n,) √w, all ones when there are no weights.
         kept: (p,) false for a column that is a combination of earlier ones.
         T: (p, rank) the inverse of the triangular factor, with a zero row for an aliased column.
         householder: Q if the QR route computed it; `basis` has it in either case.
     """
 
-    X: Floats
+    matrix: Floats | Callable[[], Floats]
     root_weights: Floats
     kept: Mask
     T: Floats
     householder: Floats | None
+
+    @property
+    def X(self) -> Floats:
+        """(n, p) the matrix that was factorized, unweighted."""
+        return self.matrix() if callable(self.matrix) else self.matrix
 
     @property
     def rank(self) -> int:
@@ -89,9 +96,10 @@ def factorize(X: Floats, weights: Floats | None = None) -> Factorization:
     n, p = X.shape
     root_weights = np.ones(n) if weights is None else np.sqrt(weights)
     if X.size >= _LARGE and n > p:
-        R = _cholesky(X if weights is None else X * root_weights[:, None])
-        if R is not None:
-            return Factorization(X, root_weights, np.ones(p, dtype=bool), _inverse(R), None)
+        with np.errstate(over="ignore", invalid="ignore"):
+            T = inverse_cholesky(passes.gram(X, None if weights is None else root_weights))
+        if T is not None:
+            return Factorization(X, root_weights, np.ones(p, dtype=bool), T, None)
     Q, R = _householder(X, root_weights)
     kept = independent_columns(R, n)
     if not kept.all():
@@ -113,17 +121,15 @@ def _inverse(R: Floats) -> Floats:
     return np.asarray(linalg.solve_triangular(R, np.eye(len(R)))) if R.size else R
 
 
-def _cholesky(X: Floats) -> Floats | None:
-    """R with RᵀR = XᵀX, or None where forming XᵀX would cost too many digits."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        gram = X.T @ X
+def inverse_cholesky(gram: Floats) -> Floats | None:
+    """T with TTᵀ = (XᵀX)⁻¹, or None where forming XᵀX has cost too many digits."""
     if not np.isfinite(gram).all() or np.diag(gram).min() < 1e-250:
         return None
     try:
         R: Floats = linalg.cholesky(gram)
     except linalg.LinAlgError:
         return None
-    return R if np.linalg.cond(R / column_lengths(R)) <= _WELL_CONDITIONED else None
+    return _inverse(R) if np.linalg.cond(R / column_lengths(R)) <= _WELL_CONDITIONED else None
 
 
 def _householder(X: Floats, root_weights: Floats) -> tuple[Floats, Floats]:

@@ -1,11 +1,13 @@
 """Minimize Σ wᵢ(yᵢ − xᵢᵀβ)²."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from linmod._solver import extended
-from linmod._solver.factorization import Factorization, factorize
+from linmod._solver import extended, passes
+from linmod._solver.factorization import Factorization, factorize, inverse_cholesky
 from linmod._types import Floats
 
 _EPSILON = float(np.finfo(float).eps)
@@ -31,7 +33,7 @@ class Solution:
         """√w·e, the residuals that have a common variance under the model."""
         return self.factor.root_weights * self.residuals
 
-    @property
+    @cached_property
     def rss(self) -> float:
         """Σ wᵢeᵢ²."""
         e = self.whitened_residuals
@@ -46,6 +48,28 @@ def least_squares(X: Floats, y: Floats, weights: Floats | None = None) -> Soluti
     coef, residuals = refine(factor, y, coef)
     if factor.rank == len(y) or _is_rounding(residuals, y, factor.root_weights):
         residuals = np.zeros_like(y)
+    return Solution(factor, coef, residuals)
+
+
+def from_normal_equations(
+    X: Floats, y: Floats, gram: Floats, cross: Floats, matrix: Callable[[], Floats]
+) -> Solution | None:
+    """Solve XᵀXβ = Xᵀy without a copy of X, or return None if it is too ill-conditioned.
+
+    An equation more than X has columns is that of an intercept. `matrix` makes the whole design.
+    """
+    T, ones = inverse_cholesky(gram), len(cross) > X.shape[1]
+    if T is None:
+        return None
+    coef = T @ (cross @ T)
+    residuals, score = passes.residuals_and_score(X, y, coef, ones)
+    step = score @ T
+    coef += T @ step  # as in _refine_once; the residuals move by the length of the step
+    if np.linalg.norm(step) > 1e-13 * np.linalg.norm(residuals):
+        residuals, _ = passes.residuals_and_score(X, y, coef, ones)
+        if _is_rounding(residuals, y, np.ones(1)):
+            residuals = np.zeros_like(y)
+    factor = Factorization(matrix, np.ones(len(y)), np.ones(len(coef), dtype=bool), T, None)
     return Solution(factor, coef, residuals)
 
 
