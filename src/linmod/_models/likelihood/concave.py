@@ -1,0 +1,87 @@
+"""What a regression model has to say about itself for Newton's method to fit it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from linmod._solver import Factorization, factorize
+from linmod._types import Floats, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Cone:
+    """The directions d along which no row's likelihood ever falls: rising·d ≥ 0, level·d = 0.
+
+    Attributes:
+        rising: (r, k).
+        level: (s, k).
+        rows: (r,) the row of the data behind each inequality, or −1 for a bound on a parameter.
+    """
+
+    rising: Floats
+    level: Floats
+    rows: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood(ABC):
+    """ℓ(θ) = Σ wᵢℓᵢ(θ), with every ℓᵢ concave in the k parameters θ.
+
+    Attributes:
+        Z: (n, rank) the predictors, from `coordinates`.
+        y: (n,) the response.
+        weights: (n,) how many times each row counts.
+    """
+
+    Z: Floats
+    y: Floats
+    weights: Floats
+
+    @abstractmethod
+    def start(self) -> Floats:
+        """A θ at which ℓ is finite."""
+
+    @abstractmethod
+    def contributions(self, theta: Floats) -> Floats:
+        """(n,) each ℓᵢ."""
+
+    @abstractmethod
+    def scores(self, theta: Floats) -> Floats:
+        """(n, k) each ∂ℓᵢ/∂θ."""
+
+    @abstractmethod
+    def observed(self, theta: Floats) -> Floats:
+        """(m, n, k) vectors a such that −∂²ℓᵢ/∂θ∂θᵀ is the sum of aaᵀ over the m in row i."""
+
+    @abstractmethod
+    def cone(self) -> Cone:
+        """The directions in which the estimates could run away."""
+
+    def classical(self, theta: Floats) -> Floats:
+        """Like `observed`, for the information behind the default standard errors."""
+        return self.observed(theta)
+
+    def lift(self, M: Floats) -> Floats:
+        """The linear map of all the parameters that goes with the map M of the coefficients."""
+        return M
+
+    def natural(self, theta: Floats) -> tuple[Floats, Floats]:
+        """The parameters in which the model is reported, and their Jacobian with respect to θ."""
+        return theta, np.eye(len(theta))
+
+    def working(self, natural: Floats) -> Floats:
+        """The inverse of `natural`."""
+        return natural
+
+    def loglik(self, theta: Floats) -> float:
+        """Σ wᵢℓᵢ; NaN or −∞ outside the parameter space."""
+        return float(self.weights @ self.contributions(theta))
+
+    def score(self, theta: Floats) -> Floats:
+        """Σ wᵢ ∂ℓᵢ/∂θ."""
+        return self.weights @ self.scores(theta)
+
+    def information(self, vectors: Floats) -> Factorization:
+        """Factorize Σ wᵢaaᵀ as the AᵀWA of a least-squares problem. Its inverse is TTᵀ."""
+        return factorize(np.concatenate(list(vectors)), np.tile(self.weights, len(vectors)))

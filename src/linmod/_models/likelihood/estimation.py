@@ -1,0 +1,94 @@
+"""From a likelihood to its maximum, or to an error that says why it has none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from linmod._design import Design
+from linmod._design.columns import name_rows
+from linmod._errors import LinmodError, listing
+from linmod._models.covariance import Covariance
+from linmod._models.fit import mark_aliased
+from linmod._models.likelihood.concave import Likelihood
+from linmod._models.likelihood.coordinates import Coordinates
+from linmod._models.likelihood.newton import newton
+from linmod._models.likelihood.separation import Separation, find_separation
+from linmod._options import require_count
+from linmod._types import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Maximum:
+    """The maximum of a regression's likelihood.
+
+    Attributes:
+        theta: (k,) the working parameters.
+        parameters: (P,) the coefficients, 0 if aliased, and then σ or the cut points.
+        jacobian: (P, k) of `parameters` with respect to θ.
+        root: (k, r) L such that LLᵀ is the covariance of θ that the fit uses.
+    """
+
+    likelihood: Likelihood
+    theta: Floats
+    parameters: Floats
+    jacobian: Floats
+    root: Floats
+    iterations: int
+
+
+def row_weights(design: Design) -> Floats:
+    """How many times each row counts."""
+    return np.ones(design.n) if design.weights is None else design.weights
+
+
+def estimate(
+    design: Design,
+    basis: Coordinates,
+    likelihood: Likelihood,
+    max_iter: int,
+    columns: Sequence[int] | None = None,
+) -> tuple[Floats, Covariance, Maximum]:
+    """The coefficients, their covariance and the maximum.
+
+    `columns` gives the column of X behind each coefficient, unless there is one for each.
+    """
+    require_count("max_iter", max_iter)
+    at = np.array(range(len(design.names)) if columns is None else columns, dtype=int)
+    mark_aliased(np.zeros(len(basis.kept)), basis.kept, design.names)
+    report = likelihood.lift(basis.T)
+    with np.errstate(all="ignore"):
+        ascent = newton(likelihood, max_iter)
+        separation = find_separation(likelihood, ascent.theta)
+    if separation is not None:
+        sizes = np.abs(report @ separation.direction)[: len(at)] * np.ptp(design.X, axis=0)[at]
+        moving = np.unique(at[sizes > 1e-6 * sizes.max(initial=0)])
+        raise _no_maximum(design, separation, [design.names[j] for j in moving])
+    if not ascent.converged:
+        raise LinmodError(
+            f"The fit did not converge in {ascent.iterations} steps, although the likelihood has "
+            "a maximum. Raise max_iter=, and look for extreme values or weights."
+        )
+    natural, jacobian = likelihood.natural(ascent.theta)
+    root = likelihood.information(likelihood.classical(ascent.theta)).T
+    maximum = Maximum(
+        likelihood, ascent.theta, report @ natural, report @ jacobian, root, ascent.iterations
+    )
+    coef = np.where(basis.kept[at], maximum.parameters[: len(at)], np.nan)
+    return coef, Covariance(maximum.jacobian[: len(at)] @ root, np.inf), maximum
+
+
+def _no_maximum(design: Design, separation: Separation, columns: Sequence[str]) -> LinmodError:
+    if -1 in separation.rows:
+        return LinmodError(
+            "The likelihood has no maximum: the uncensored rows can be fitted exactly, without "
+            "contradicting the censored ones, so it grows for ever as σ goes to 0."
+        )
+    rows = "every row" if separation.complete else name_rows(design.index[separation.rows])
+    named = listing(columns, 10) if columns else "the intercept"
+    return LinmodError(
+        f"{'Complete' if separation.complete else 'Quasi-complete'} separation: the likelihood has "
+        f"no maximum. {'A combination of ' * (len(columns) > 1)}{named} rules out values of "
+        f"{design.responses[0]!r} without error in {rows}, so the estimates run off to infinity. "
+        "Leave out a predictor, merge sparse levels, or collect more rows."
+    )

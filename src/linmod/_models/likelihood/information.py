@@ -1,0 +1,53 @@
+"""Covariances of a maximum-likelihood estimate, from its information and its scores."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from linmod._design import Design
+from linmod._errors import LinmodError, warn
+from linmod._models.covariance import Covariance, CovarianceKind, choose_sandwich
+from linmod._solver import Factorization
+from linmod._types import Column, Floats
+
+Kind = CovarianceKind | Literal["observed", "outer-product", "sandwich"]
+
+MODEL_BASED = ("classical", "observed", "outer-product")
+KINDS = (*MODEL_BASED, "sandwich", "HC0", "HC1", "HAC", "cluster")
+
+
+def covariance(
+    kind: Kind,
+    design: Design,
+    information: Factorization,
+    scores: Floats,
+    *,
+    lags: int | None,
+    groups: Column | None,
+) -> Covariance:
+    """The inverse of the information, or a sandwich with that bread and the (n, k) scores."""
+    T = information.T
+    if kind in MODEL_BASED:
+        if lags is not None or groups is not None:
+            raise LinmodError(f"The {kind!r} covariance takes neither lags= nor groups=.")
+        if information.rank < len(T):
+            warn(f"The {kind} information is singular, so the standard errors are NaN.")
+            T = np.full((len(T), len(T)), np.nan)
+        return Covariance(T, np.inf, kind)
+    # The sandwich counts rows, and the information may hold several vectors for each.
+    by_row = information if len(information.X) == len(scores) else replace(information, X=scores)
+    name = "HC0" if kind == "sandwich" else kind
+    sandwich = choose_sandwich(name, design, by_row, lags=lags, groups=groups)  # type: ignore[arg-type]
+    assert sandwich is not None
+    df, label = (sandwich.df if kind == "cluster" else np.inf), sandwich.label
+    return replace(sandwich.covariance(T, scores @ T), df=df, label=kind if name != kind else label)
+
+
+def require_model_based(cov: Covariance, method: str) -> None:
+    """Refuse a likelihood-ratio or score test where the covariance says the model is in doubt."""
+    if cov.label not in MODEL_BASED:
+        raise LinmodError(
+            f"method={method!r} assumes that the likelihood is right, but the fit has the "
+            f"{cov.label} covariance. Use method='wald', or pass fit.with_cov('classical')."
+        )
