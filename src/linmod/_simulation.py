@@ -114,8 +114,12 @@ def _fit_batch(
     """β̂ − β, the standard errors and s. None of them depends on β."""
     Q, T = factor.basis, factor.T
     coordinates = errors @ Q
-    residuals = errors - coordinates @ Q.T
-    s = np.sqrt(np.einsum("ij,ij->i", residuals, residuals) / (len(Q) - factor.rank))
+    total = np.vecdot(errors, errors)
+    rss = total - np.vecdot(coordinates, coordinates)  # by Pythagoras, unless that cancels
+    if sandwich is not None or (rss < 1e-4 * total).any():
+        residuals = errors - coordinates @ Q.T
+        rss = np.vecdot(residuals, residuals)
+    s = np.sqrt(rss / (len(Q) - factor.rank))
     if sandwich is None:
         se = np.outer(s, np.linalg.norm(T, axis=1))
     else:
@@ -161,6 +165,8 @@ def _truth(coef: ArrayLike, design: Design) -> pd.Series:
 
 
 def _scale(sigma: ArrayLike, design: Design) -> Floats:
+    if isinstance(sigma, int | float) and 0 <= sigma < np.inf:
+        return np.array(float(sigma))
     per_row = np.full(design.n, sigma) if np.ndim(sigma) == 0 else sigma
     scale = as_numbers(design.column(per_row, "sigma"))
     require_finite(scale[:, None], ["sigma"], design.index)

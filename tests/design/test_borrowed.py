@@ -91,3 +91,13 @@ def test_a_nearly_constant_column_is_not_taken_for_the_intercept(sample):
     X, y = sample
     X[:, 0] = np.arange(N) != 5
     assert lm.ols(X, y).rank == P + 1
+
+
+@pytest.mark.parametrize("right", ["v3 + `v 1`", "v3 + `v 1` - 1", "v3 + I(v2)", "v3 + v3:v2"])
+def test_a_formula_gives_the_same_columns_for_many_rows_as_for_few(sample, right):
+    data = labelled(sample[0]).rename(columns={"v1": "v 1"}).assign(y=sample[1])
+    fit, few = lm.ols(f"y ~ {right}", data), lm.ols(f"y ~ {right}", data.iloc[-9:])
+    data.iloc[-1] = 0.0
+    assert fit.X.iloc[-9:].equals(few.X)
+    assert_allclose(fit.predict(data.iloc[:5]), fit.fitted.iloc[:5])
+    assert fit.partial_effects().index.equals(few.partial_effects().index)

@@ -89,7 +89,8 @@ def build_design(
 def _formula_side(terms: Sequence[Term], source: pd.DataFrame) -> _Side:
     scope = formula.outside_names(terms, source.columns)
     used = [name for name in formula.variables(terms) if name in source.columns]
-    table = pd.DataFrame({v: tables.get_column(source, v).array for v in used}, source.index)
+    arrays = {name: tables.get_column(source, name).array for name in used}
+    table = pd.DataFrame(arrays, source.index, copy=False)
     # A vector from outside the data must lose the same rows as the data do.
     for name in [k for k, v in scope.items() if getattr(v, "shape", None) == (len(source),)]:
         table[name] = tables.column_or_values(source, scope.pop(name), name).array

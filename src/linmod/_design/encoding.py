@@ -20,6 +20,7 @@ from linmod._types import Floats
 
 INTERCEPT = "Intercept"
 CONSTANT_TERM = Term([Factor("1", eval_method="literal")])
+_MANY_ROWS = 2**14
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,12 @@ def encode_terms(
     # One bad row would spoil a whole column of poly(...), so look for it before that happens.
     if arguments := formula.transformed_arguments(terms):
         _materialize(ModelSpec(formula=SimpleFormula(arguments)), frame, scope)
-    X, spec = _materialize(ModelSpec(formula=SimpleFormula(terms)), frame, scope)
+    spec, plain = ModelSpec(formula=SimpleFormula(terms)), _plain_columns(terms, frame)
+    if plain is None:
+        X, spec = _materialize(spec, frame, scope)
+    else:  # formulaic would copy the columns three times, so it sees only the first row.
+        _, spec = _materialize(spec, pd.DataFrame(0.0, [0], plain), scope)
+        X = _plain_matrix(frame[plain], spec.column_names)
     positions = {t: tuple(at) for t, at in spec.term_indices.items() if t != CONSTANT_TERM}
     for term, at in positions.items():
         if not at:
@@ -117,11 +123,22 @@ def encode_columns(frame: pd.DataFrame, intercept: bool) -> tuple[Floats, Encodi
     return _plain_matrix(frame, names), encoding
 
 
+def _plain_columns(terms: Sequence[Term], frame: pd.DataFrame) -> list[str] | None:
+    """The variables of a large model whose terms, after an intercept, are just numeric columns."""
+    if len(frame) < _MANY_ROWS:
+        return None
+    rest = terms[1:] if CONSTANT_TERM in terms[:1] else terms
+    numeric = {formula.column_term(name): name for name in frame.select_dtypes(np.float64)}
+    return [numeric[term] for term in rest] if rest and set(rest) <= set(numeric) else None
+
+
 def _plain_matrix(frame: pd.DataFrame, names: Sequence[str]) -> Floats:
     X = np.empty((len(frame), len(names)))
     added = len(names) - frame.shape[1]
     X[:, :added] = 1
-    X[:, added:] = frame.to_numpy(dtype=np.float64)
+    for start in range(0, len(X), _MANY_ROWS):  # a run of rows is rearranged within the cache
+        rows = slice(start, start + _MANY_ROWS)
+        X[rows, added:] = frame.iloc[rows].to_numpy(dtype=np.float64)
     columns.require_finite(X, names, frame.index)
     return X
 

@@ -57,7 +57,8 @@ def influence(fit: LinearFit) -> pd.DataFrame:
             "dffits": t * np.sqrt(odds),
             "covratio": (s_without / s) ** (2 * p) / rest,
         }
-    return pd.DataFrame(np.array(list(columns.values())).T, fit._design.index, list(columns))
+    table = np.array(list(columns.values()))
+    return pd.DataFrame(table.T, fit._design.index, list(columns), copy=False)
 
 
 def dfbetas(fit: LinearFit) -> pd.DataFrame:
