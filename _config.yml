@@ -25,6 +25,9 @@ html:
 
 latex:
   latex_engine: xelatex
+  # book/_ext/linmod_book/printing.py makes the parts, and keeps the website's numbering.
+  use_jupyterbook_latex: false
+  latex_documents: {targetname: linear-regression.tex}
 
 sphinx:
   recursive_update: true
@@ -62,6 +65,25 @@ sphinx:
       # Without "noundefined", an unknown command is an error that the tests can find.
       tex: {packages: {"[-]": [noundefined]}}
       chtml: {matchFontHeight: false, scale: 1.06}
+    latex_domain_indices: false
+    latex_use_xindy: false
+    latex_table_style: [booktabs]
+    latex_elements:
+      papersize: a4paper
+      pointsize: 11pt
+      extraclassoptions: oneside,openany
+      figure_align: "!htb"
+      fncychap: ""
+      fontpkg: |
+        \usepackage{unicode-math}
+        \setmainfont{TeX Gyre Pagella}
+        \setsansfont{TeX Gyre Heros}[Scale=MatchLowercase]
+        \setmonofont{DejaVu Sans Mono}[Scale=0.8]
+        \setmathfont{TeX Gyre Pagella Math}
+      preamble: \usepackage{lmbook}
+      sphinxsetup: >-
+        hmargin=2.5cm, vmargin=2.6cm, verbatimwithframe=false, VerbatimColor={gray}{0.96},
+        TitleColor={HTML}{22272B}, InnerLinkColor={HTML}{00639B}, OuterLinkColor={HTML}{00639B}
     html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [fonts.css, book.css, boxes.css, cells.css, figures.css, scenes/scenes.css]

@@ -1,4 +1,4 @@
-"""Build the book into _build/html, or one chapter into _build/preview/NAME/html."""
+"""Build the book into _build/html, as a PDF, or one chapter into _build/preview/NAME/html."""
 
 import argparse
 import re
@@ -12,6 +12,8 @@ from typing import Any
 import yaml
 from jupyter_book.sphinx import build_sphinx
 
+from linmod_book import pdf
+
 ROOT = Path(__file__).resolve().parents[2]
 _UNRESOLVED = re.compile(
     r"(?:undefined label:|equation not found:|unknown document:|Unknown source document|"
@@ -22,8 +24,23 @@ _UNRESOLVED = re.compile(
 
 def build_book() -> bool:
     """Build what _toc.yml lists. Any warning is a failure."""
-    finished, messages = _sphinx(ROOT / "_build", ROOT / "_toc.yml")
+    finished, messages = _sphinx(ROOT / "_build/html", ROOT / "_toc.yml")
     return _report(finished, messages, ROOT / "_build/html/index.html")
+
+
+def build_pdf() -> bool:
+    """The same pages for print. An unresolved reference or a missing character is a failure."""
+    if missing := [program for program in pdf.PROGRAMS if not shutil.which(program)]:
+        sys.exit(f"The PDF needs {' and '.join(missing)}: see docs/publishing.md.")
+    source = ROOT / "_build/pdf/latex/linear-regression.tex"
+    finished, messages = _sphinx(source.parent, ROOT / "_toc.yml")
+    if finished:
+        messages += pdf.typeset(source)
+    book = ROOT / "_build/linear-regression.pdf"
+    book.unlink(missing_ok=True)
+    if finished and not messages:
+        shutil.copy(source.with_suffix(".pdf"), book)
+    return _report(finished, messages, book)
 
 
 def build_chapter(name: str) -> bool:
@@ -33,7 +50,7 @@ def build_chapter(name: str) -> bool:
     folder = ROOT / "_build/preview" / name
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "_toc.yml").write_text(yaml.safe_dump(_preview_toc(name)), "utf-8")
-    finished, messages = _sphinx(folder, folder / "_toc.yml")
+    finished, messages = _sphinx(folder / "html", folder / "_toc.yml")
     # Another chapter's references, perhaps half written, are not this chapter's fault.
     messages = [line for line in messages if ".bib: " not in line or f"{name}.bib" in line]
     outside = {line: target for line in messages if (target := _outside_target(line, name))}
@@ -69,15 +86,16 @@ def _whereabouts(target: str) -> str:
     return "not written yet"
 
 
-def _sphinx(folder: Path, toc: Path) -> tuple[bool, list[str]]:
+def _sphinx(output: Path, toc: Path) -> tuple[bool, list[str]]:
     """Whether Sphinx finished, and its warnings. Only the execution cache outlives a build."""
-    for stale in ("html", ".doctrees", "jupyter_execute"):
-        shutil.rmtree(folder / stale, ignore_errors=True)
+    for stale in (output.name, ".doctrees", "jupyter_execute"):
+        shutil.rmtree(output.with_name(stale), ignore_errors=True)
     overrides = {"external_toc_path": toc.as_posix(), "latex_individualpages": False}
     with redirect_stderr(StringIO()) as messages:
         status = build_sphinx(
             ROOT,
-            folder / "html",
+            output,
+            builder=output.name,
             noconfig=True,
             path_config=ROOT / "_config.yml",
             confoverrides=overrides,
@@ -97,6 +115,10 @@ def _report(finished: bool, messages: list[str], page: Path) -> bool:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("chapter", nargs="?", help="preview only book/CHAPTER.md")
-    chapter = parser.parse_args().chapter
-    sys.exit(0 if (build_book() if chapter is None else build_chapter(chapter)) else 1)
+    target = parser.add_mutually_exclusive_group()
+    target.add_argument("chapter", nargs="?", help="preview only book/CHAPTER.md")
+    target.add_argument("--pdf", action="store_true", help="make _build/linear-regression.pdf")
+    options = parser.parse_args()
+    if options.chapter is not None:
+        sys.exit(not build_chapter(options.chapter))
+    sys.exit(not (build_pdf() if options.pdf else build_book()))

@@ -17,7 +17,7 @@ from linmod._material.labels import read_labels
 from linmod._material.notebooks import standalone
 from linmod._material.plain import Translator
 from linmod.interactive._scene import SCRIPTS
-from linmod_book import references
+from linmod_book import printing, references
 from linmod_book.page import Page, prepare
 from linmod_book.proofs import Proof
 
@@ -32,6 +32,7 @@ class PageError(SphinxError):
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    printing.setup(app)
     app.add_directive_to_domain("prf", "proof", Proof, override=True)
     app.connect("config-inited", references.merge_files)
     app.connect("config-inited", _follow_repository_setting)
@@ -54,7 +55,7 @@ def _follow_repository_setting(_app: Sphinx, config: Config) -> None:
 
 def _prepare_pages(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
     def prepare_one(docname: str) -> Page:
-        cache_file = Path(app.outdir).parent / "executed" / f"{docname}.json"
+        cache_file = Path(app.srcdir, "_build/executed", f"{docname}.json")
         page = prepare(Path(env.doc2path(docname)), cache_file)
         if run := page.run:
             cost = f"{run.seconds:.0f} s ({run.cpu_seconds:.0f} s of CPU)"
