@@ -9,7 +9,6 @@ from linmod._inference.pure_error import lack_of_fit
 from linmod._inference.regions import confidence_ellipsoid, extrapolation
 from linmod._inference.resampling import bootstrap
 from linmod._inference.variance_table import anova
-from linmod._models.multivariate import multivariate
 
 __all__ = [
     "anova",
@@ -20,7 +19,6 @@ __all__ = [
     "extrapolation",
     "lack_of_fit",
     "linear_combination",
-    "multivariate",
     "partial_correlation",
     "power",
     "standardized_coef",
