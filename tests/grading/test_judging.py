@@ -112,6 +112,36 @@ def test_no_answer_breaks_the_judge_or_draws_out_the_reference(answer):
         assert "7654" not in as_html(result)
 
 
+ODD_ANSWERS = [
+    pd.Series([1, 2], index=pd.Index([["a"], ["b"]], dtype=object)),
+    pd.Series([1, 2], index=["a", "a"]),
+    pd.Series([1, 2], index=pd.MultiIndex.from_tuples([("a", 1), ("b", 2)])),
+    pd.Series([pd.NA, 1], dtype="Int64"),
+    pd.Series(pd.date_range("2020", periods=2)),
+    pd.DataFrame([[1, 2]], columns=["a", "a"]),
+    pd.DataFrame(),
+    pd.Index(["a", None]),
+    pd.Categorical(["a", "b"]),
+    pd.Timestamp("2020"),
+    np.array([1, 2], dtype="m8[s]"),
+    np.array(None),
+    np.zeros((0, 3)),
+    np.array([1 + 2j, np.inf]),
+    [np.zeros((2, 2)), np.zeros((2, 3))],
+    [np.zeros(2), {1: 2}],
+    {(1, 2): 3, None: 4},
+    10**300,
+    iter([1]),
+]
+
+
+@pytest.mark.parametrize("answer", ODD_ANSWERS)
+def test_no_array_or_table_breaks_the_judge(answer):
+    labelled = pd.Series([7.5, 8.5], index=["a", "b"])
+    for reference in (7.5, [7.5, 8.5], labelled, labelled.to_frame(), (7.5, "a"), {"a": 7.5}, {7}):
+        assert on_value(reference, answer).outcome == "wrong"
+
+
 def test_tolerance_is_the_stated_one():
     assert on_value(100.0, 100.9, rtol=0.01).score == 1
     assert on_value(100.0, 101.1, rtol=0.01).score == 0

@@ -1,6 +1,5 @@
 import os
 import re
-import shutil
 import subprocess
 import sys
 
@@ -15,17 +14,15 @@ def notebook_runner():
         yield runner
 
 
-@pytest.fixture
-def nbval_lax(tmp_path):
+@pytest.fixture(scope="session")
+def nbval_lax():
     """Runs a notebook under nbval; gives its failures by code cell (from 0) and the pass count."""
 
     def run(notebook):
-        if notebook.parent != tmp_path:
-            shutil.copy(notebook, tmp_path)
         options = ["-p", "nbval.plugin", "--nbval-lax", "--nbval-current-env", "--color=no"]
         output = subprocess.run(
             [sys.executable, "-m", "pytest", *options, notebook.name],
-            cwd=tmp_path,
+            cwd=notebook.parent,
             env={**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
             capture_output=True,
             encoding="utf-8",

@@ -12,7 +12,7 @@ from linmod.grading._grading import grade_cells
 from linmod.grading._handout import handout_cells
 from linmod.grading._judging import judge, request_for
 from linmod.grading._loading import built_in_names, load_assignment
-from linmod.grading._notebook_files import code_of, notebook_bytes, read_cells
+from linmod.grading._notebook_files import code_of, new_cell, notebook_bytes, read_cells
 from linmod.grading._releasing import asked_names, blank_faults, checks_of, solution_faults
 from linmod.grading._runner import collect
 from linmod.grading._setup_cell import checked_ids
@@ -78,13 +78,28 @@ def test_untouched_exercise_earns_nothing(name, notebook_runner):
     assert graded.score == 0
 
 
+@pytest.fixture(scope="module")
+def failing_under_nbval(request, tmp_path_factory, nbval_lax):
+    """The failing cells of each selected exercise. They share a kernel, which is slow to start."""
+    users = [item for item in request.session.items if request.fixturename in item.fixturenames]
+    cells = [
+        (name, source)
+        for name in (item.callspec.params["name"] for item in users)
+        for source in ["%reset -f", *filter(None, code_of(read_cells(exercise(name))))]
+    ]
+    notebook = tmp_path_factory.mktemp("nbval") / "exercises.ipynb"
+    notebook.write_bytes(notebook_bytes([new_cell("code", source) for _, source in cells]))
+    failures, passed = nbval_lax(notebook)
+    assert passed == len(cells) - len(failures)
+    return [cells[index] for index in sorted(failures)]
+
+
 @every_assignment
-def test_untouched_exercise_fails_its_check_cells_under_nbval(name, nbval_lax):
-    code = list(filter(None, code_of(read_cells(exercise(name)))))
-    failures, passed = nbval_lax(exercise(name))
+def test_untouched_exercise_fails_its_check_cells_under_nbval(name, failing_under_nbval):
+    code = code_of(read_cells(exercise(name)))
     assert checked_ids(code) == set(asked_names(load_assignment(name)))
-    assert set(failures) == {index for index, cell in enumerate(code) if checked_ids([cell])}
-    assert passed == len(code) - len(failures)
+    failing = [source for owner, source in failing_under_nbval if owner == name]
+    assert failing == [source for source in code if checked_ids([source])]
 
 
 def known_mistakes(question):

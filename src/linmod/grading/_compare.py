@@ -149,7 +149,7 @@ def _aligned(answer: Any, reference: Any) -> Any:
     if isinstance(reference, pd.Series | pd.DataFrame) and type(answer) is type(reference):
         axis: Any
         for axis, (got, wanted) in enumerate(zip(answer.axes, reference.axes, strict=True)):
-            named = all(isinstance(label, str) for label in wanted)
+            named = all(isinstance(label, str) for label in (*wanted, *got))
             if named and got.is_unique and len(got) == len(wanted) and set(got) == set(wanted):
                 answer = answer.take(got.get_indexer(wanted), axis=axis)
     return answer

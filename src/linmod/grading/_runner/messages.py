@@ -1,5 +1,6 @@
 """The lines that pass between judge and child: a JSON header, a tab, and an encoded value."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from json import JSONDecoder, JSONEncoder
 from typing import Any, TypeVar
@@ -7,7 +8,7 @@ from typing import Any, TypeVar
 from linmod.grading._runner.decoding import DecodeError, decode
 from linmod.grading._runner.encoding import MAX_VALUE_BYTES, encode
 from linmod.grading._runner.output import printable
-from linmod.grading._runner.records import Problem
+from linmod.grading._runner.records import Problem, Request
 
 MAX_LINE_BYTES = MAX_VALUE_BYTES + 2**20
 _MAX_TEXT = 30_000
@@ -18,7 +19,18 @@ T = TypeVar("T")
 
 
 def pack(kind: str, value: object = None, /, **fields: object) -> bytes:
-    return b"%b\t%b\n" % (_to_json([kind, fields]).encode(), encode(value))
+    return _line(kind, fields, encode(value))
+
+
+def pack_request(request: Request) -> bytes:
+    """Raises if the inputs are not plain data, or too large."""
+    calls = None if request.calls is None else [tuple(call) for call in request.calls]
+    fields = {"id": request.id, "name": request.name, "forbidden": list(request.forbidden)}
+    return _line("collect", fields, encode(calls, strict=True))
+
+
+def _line(kind: str, fields: Mapping[str, object], payload: bytes) -> bytes:
+    return b"%b\t%b\n" % (_to_json([kind, fields]).encode(), payload)
 
 
 def problem_fields(problem: Problem | None) -> list[str] | None:

@@ -16,10 +16,10 @@ _REHEARSAL = """
 import io, matplotlib.pyplot as plt, pandas as pd
 table = pd.read_csv(io.StringIO("x,y,g\\n1,2,a\\n2,1,b\\n3,5,a\\n4,4,b\\n5,7,a"))
 plt.scatter(table.x, table.y, label="y"); plt.plot(table.x, table.y); plt.legend()
-plt.tight_layout()
-display(table.describe())
+print(table.describe())
 import linmod
-linmod.ols("y ~ x + g", table)
+linmod.datasets.load("prestige")
+print(linmod.ols("y ~ x + g", table))
 """
 
 

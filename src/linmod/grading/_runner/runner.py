@@ -13,7 +13,6 @@ from typing import Self
 from linmod.grading._runner import folders, readable
 from linmod.grading._runner.children import START_SECONDS, Forking, Spawning, Starter, start_failure
 from linmod.grading._runner.decoding import DecodeError
-from linmod.grading._runner.encoding import encode
 from linmod.grading._runner.guards import explain
 from linmod.grading._runner.messages import pack
 from linmod.grading._runner.records import Confinement, Limits, Request, Run, RunnerError
@@ -85,8 +84,6 @@ class Runner:
         seed: int = 0,
     ) -> Run:
         """Run code cells, numbered from 1; pass "" for a Markdown cell to keep its number."""
-        for request in requests:
-            encode(request.calls, strict=True)
         # Not the seed itself, with which a notebook's random numbers could match the inputs.
         own_seed = int.from_bytes(hashlib.sha256(f"notebook {seed}".encode()).digest()[:4])
         with self._turn:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import count
 
 from linmod.grading._runner.decoding import DecodeError
-from linmod.grading._runner.messages import Message, pack
+from linmod.grading._runner.messages import Message, pack, pack_request
 from linmod.grading._runner.records import (
     Answer,
     CallResult,
@@ -33,6 +33,7 @@ class Session:
     def __init__(self, cells: Sequence[str], requests: Sequence[Request], limits: Limits) -> None:
         self._cells = dict(enumerate(cells, start=1))
         self._requests = {request.id: request for request in requests}
+        self._orders = {request.id: pack_request(request) for request in requests}
         self._limits = limits
         self._results: dict[int, CellResult] = {}
         self._answers: dict[str, Answer] = {}
@@ -111,18 +112,17 @@ class Session:
         return message
 
     def _collect(self, child: Watched, request: Request, *, final: bool) -> None:
-        calls = None if request.calls is None else [tuple(call) for call in request.calls]
-        names = {"id": request.id, "name": request.name, "forbidden": list(request.forbidden)}
-        child.send(pack("collect", calls, **names))
+        calls = request.calls or ()
+        child.send(self._orders[request.id])
         answer = None
         try:
             answer = self._answer(self._next(child, "answer"), request)
-            for _ in (calls or ()) if answer.callable else ():
+            for _ in calls if answer.callable else ():
                 message = self._next(child, "result")
                 results = (*answer.results, _result(message))
                 answer = replace(answer, results=results, shortcuts=_shortcuts(message, request))
         except (StoppedError, DecodeError) as error:
-            self._answers[request.id] = _cut_short(answer, len(calls or ()), _problem(error))
+            self._answers[request.id] = _cut_short(answer, len(calls), _problem(error))
             raise _RestartError from None
         if final or (
             answer.found and not answer.is_blank

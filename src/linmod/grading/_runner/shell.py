@@ -30,6 +30,7 @@ class GradingShell(InteractiveShell):
     """Records a cell's first error instead of drawing it."""
 
     problem: Problem | None = None
+    _transformed: tuple[str, str] | None = None
 
     def run_numbered(self, number: int, source: str) -> Problem | None:
         """Run a cell so that tracebacks and `In` know it by `number`."""
@@ -37,15 +38,23 @@ class GradingShell(InteractiveShell):
         self.execution_count = number
         self._remember(number, source)
         result = self.run_cell(source, store_history=False)
+        self._transformed = None
         if error := result.error_before_exec or result.error_in_exec:
             self._record(error)
         self.last_execution_result = None  # it would keep a failed cell's arrays alive
         _close_figures()
         return self.problem
 
+    def transform_cell(self, raw_cell: str) -> Any:
+        """Reuse what `_remember` found: tokenizing is most of the cost of a short cell."""
+        if self._transformed and self._transformed[0] is raw_cell:
+            return self._transformed[1]
+        return super().transform_cell(raw_cell)  # type: ignore[no-untyped-call]
+
     def _remember(self, number: int, source: str) -> None:
         try:
             python = self.transform_cell(source)
+            self._transformed = source, python
         except Exception:  # running the cell reports it
             python = source
         history: Any = self.history_manager
@@ -108,9 +117,7 @@ def make_shell() -> GradingShell:
     shell = GradingShell.instance(config=config)
     shell.db = {}  # type: ignore[assignment]  # %cd would write to a folder of IPython's
     formatter: Any = shell.display_formatter
-    formatter.active_types = []  # nobody reads a cell's value, and tables are slow to lay out
-    formatter.ipython_display_formatter.enabled = False
-    formatter.mimebundle_formatter.enabled = False
+    formatter.format = lambda *_, **__: ({}, {})  # nobody looks, and tables are slow to lay out
     magics = dict.fromkeys(_INSTALLERS, _decline_install)
     magics |= dict.fromkeys(("matplotlib", "debug", "pdb", "autosave"), _ignore)
     magics_manager: Any = shell.magics_manager

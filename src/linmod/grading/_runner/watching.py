@@ -12,6 +12,7 @@ from linmod.grading._runner.records import Limits, Problem
 from linmod.grading._runner.resources import OUT_OF_MEMORY
 
 _TICK_SECONDS = 0.2
+_CLOCK_SECONDS = 0.05  # reading /proc for every message would cost more than the message
 _MOST_STRETCH = 10  # of a time limit on a busy machine, or a child could queue behind itself
 GARBLED = Problem("crash", "It disturbed the connection to the grader, and was stopped.")
 
@@ -30,7 +31,7 @@ class Watched:
         self._folder = folder
         self._room = given_bytes + limits.disk_mb * 2**20
         self._started = self._inspected = time.monotonic()
-        self._queued = 0.0
+        self._queued = self._clocked = 0.0
         self._ended = False
 
     def clock(self) -> float:
@@ -38,8 +39,10 @@ class Watched:
 
         So a busy machine gives the same marks as an idle one.
         """
-        self._queued = max(self._queued, processes.seconds_queued(self._child.pid))
         elapsed = time.monotonic() - self._started
+        if elapsed > self._clocked + _CLOCK_SECONDS:
+            self._clocked = elapsed
+            self._queued = max(self._queued, processes.seconds_queued(self._child.pid))
         return max(elapsed - self._queued, elapsed / _MOST_STRETCH)
 
     def send(self, line: bytes) -> None:
