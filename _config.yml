@@ -64,6 +64,8 @@ sphinx:
     mathjax3_config:
       # Without "noundefined", an unknown command is an error that the tests can find.
       tex: {packages: {"[-]": [noundefined]}}
+      # Otherwise the Tab key stops at every symbol.
+      options: {menuOptions: {settings: {inTabOrder: false}}}
       chtml: {matchFontHeight: false, scale: 1.06}
     latex_domain_indices: false
     latex_use_xindy: false
@@ -81,8 +83,10 @@ sphinx:
         \setmonofont{DejaVu Sans Mono}[Scale=0.8]
         \setmathfont{TeX Gyre Pagella Math}
       preamble: \usepackage{lmbook}
+      tableofcontents: \renewcommand\contentsname{Contents}\sphinxtableofcontents
       sphinxsetup: >-
-        hmargin=2.5cm, vmargin=2.6cm, verbatimwithframe=false, VerbatimColor={gray}{0.96},
+        hmargin=2.5cm, vmargin=2.6cm, pre_border-width=0pt, pre_border-radius=0pt,
+        verbatimhintsturnover=false, VerbatimColor={gray}{0.96},
         TitleColor={HTML}{22272B}, InnerLinkColor={HTML}{00639B}, OuterLinkColor={HTML}{00639B}
     html_context: {default_mode: auto}
     html_static_path: [book/_static]

@@ -1,6 +1,8 @@
 """Build the book into _build/html, as a PDF, or one chapter into _build/preview/NAME/html."""
 
 import argparse
+import gc
+import hashlib
 import re
 import shutil
 import sys
@@ -13,6 +15,7 @@ import yaml
 from jupyter_book.sphinx import build_sphinx
 
 from linmod_book import pdf
+from linmod_book.execution import environment
 
 ROOT = Path(__file__).resolve().parents[2]
 _UNRESOLVED = re.compile(
@@ -87,9 +90,17 @@ def _whereabouts(target: str) -> str:
 
 
 def _sphinx(output: Path, toc: Path) -> tuple[bool, list[str]]:
-    """Whether Sphinx finished, and its warnings. Only the execution cache outlives a build."""
-    for stale in (output.name, ".doctrees", "jupyter_execute"):
+    """Whether Sphinx finished, and its warnings.
+
+    Every page is written afresh, so its references are current. Parsed pages are reused only
+    after a build without a warning, since Sphinx would not repeat one.
+    """
+    stamp, settings = output.with_name(".doctrees") / "settings", _settings(toc)
+    reusable = stamp.is_file() and stamp.read_text("utf-8") == settings
+    stamp.unlink(missing_ok=True)
+    for stale in [output.name] + ([] if reusable else [".doctrees", "jupyter_execute"]):
         shutil.rmtree(output.with_name(stale), ignore_errors=True)
+    gc.set_threshold(200_000)  # By default the collector searches the doctrees over and over.
     overrides = {"external_toc_path": toc.as_posix(), "latex_individualpages": False}
     with redirect_stderr(StringIO()) as messages:
         status = build_sphinx(
@@ -102,7 +113,19 @@ def _sphinx(output: Path, toc: Path) -> tuple[bool, list[str]]:
             quiet=True,
         )
     plain = re.sub(r"\x1b\[[\d;]*m", "", messages.getvalue())
-    return status == 0, [line for line in plain.splitlines() if line.strip()]
+    warnings = [line for line in plain.splitlines() if line.strip()]
+    if status == 0 and not warnings:
+        stamp.write_text(settings, "utf-8")
+    return status == 0, warnings
+
+
+def _settings(toc: Path) -> str:
+    """A digest of all that a parsed page depends on, besides its own text and outputs."""
+    digest = hashlib.sha256(f"{ROOT} {environment(with_kit=True)}".encode())
+    for path in [toc, ROOT / "_config.yml", *sorted(ROOT.glob("book/_ext/**/*.*"))]:
+        if path.suffix != ".pyc":
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 def _report(finished: bool, messages: list[str], page: Path) -> bool:

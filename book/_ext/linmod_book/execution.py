@@ -58,8 +58,8 @@ class Run:
 
 def run_cached(sources: list[str], cache_file: Path) -> tuple[Run, bool]:
     """The run, and whether it came from the cache. A failure is never cached."""
-    environment = _environment(with_kit=any(map(_USES_KIT.search, sources)))
-    key = hashlib.sha256(json.dumps([environment, sources]).encode()).hexdigest()
+    with_kit = any(map(_USES_KIT.search, sources))
+    key = hashlib.sha256(json.dumps([environment(with_kit=with_kit), sources]).encode()).hexdigest()
     try:
         stored = Run(**json.loads(cache_file.read_text("utf-8")))
         if stored.key == key:
@@ -73,7 +73,7 @@ def run_cached(sources: list[str], cache_file: Path) -> tuple[Run, bool]:
 
 
 @cache
-def _environment(*, with_kit: bool) -> str:
+def environment(*, with_kit: bool) -> str:
     """A digest of all that outputs depend on besides the code: linmod, other packages, Python."""
     spec = util.find_spec("linmod")
     assert spec is not None

@@ -36,9 +36,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive_to_domain("prf", "proof", Proof, override=True)
     app.connect("config-inited", references.merge_files)
     app.connect("config-inited", _follow_repository_setting)
-    # Reading every page again is what repeats its warnings; the cache keeps that quick.
-    app.connect("env-get-outdated", lambda _app, env, *_: sorted(env.found_docs))
-    app.connect("env-before-read-docs", _prepare_pages)
+    app.connect("env-get-outdated", _changed_pages)
+    app.connect("env-before-read-docs", _forget_pages)
     app.connect("source-read", _substitute_notebook)
     app.connect("html-page-context", _offer_download)
     app.connect("build-finished", _write_files)
@@ -51,6 +50,21 @@ def _follow_repository_setting(_app: Sphinx, config: Config) -> None:
         options.update(use_repository_button=True, use_issues_button=True)
     else:
         options["launch_buttons"] = {}
+
+
+def _changed_pages(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> list[str]:
+    """Judged by content: a page's outputs can change when its file does not."""
+    _prepare_pages(app, env, sorted(env.found_docs))
+    before = getattr(env, "lm_digests", {})
+    env.lm_digests = {docname: page.digest for docname, page in _pages.items()}
+    return [docname for docname, page in _pages.items() if page.digest != before.get(docname)]
+
+
+def _forget_pages(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
+    """All at once, or a label that moved to an earlier page would count as a duplicate."""
+    for docname in docnames:
+        app.emit("env-purge-doc", env, docname)
+        env.clear_doc(docname)
 
 
 def _prepare_pages(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:

@@ -1,5 +1,7 @@
 """From a page's Markdown to a notebook with every output and inline number in place."""
 
+import hashlib
+import json
 import re
 from collections.abc import Iterator
 from copy import deepcopy
@@ -21,19 +23,24 @@ _STRAY_ARTIST = re.compile(r"[\[(]*(<matplotlib\.|<mpl_toolkits\.|<Axes|<\w+Cont
 
 @dataclass
 class Page:
-    """`notebook` is for Sphinx, `download` for the reader; `problems` are (line, message)."""
+    """`notebook` is for Sphinx, `download` for the reader; `problems` are (line, message).
+
+    `digest` changes whenever the page's text or any of its outputs does.
+    """
 
     notebook: NotebookNode
     download: NotebookNode | None = None
     run: Run | None = None
     cached: bool = False
+    digest: str = ""
     gallery: Gallery = field(default_factory=Gallery)
     problems: list[tuple[int, str]] = field(default_factory=list)
 
 
 def prepare(path: Path, cache_file: Path) -> Page:
     """Read the page and run its code, if it has any."""
-    page = Page(read_myst_markdown_notebook(path.read_text("utf-8"), add_source_map=True))
+    text = path.read_text("utf-8")
+    page = Page(read_myst_markdown_notebook(text, add_source_map=True))
     if pieces := list(_code(page.notebook)):
         try:
             page.run, page.cached = run_cached([source for _, source in pieces], cache_file)
@@ -41,6 +48,8 @@ def prepare(path: Path, cache_file: Path) -> Page:
             page.problems.append((pieces[error.position][0], str(error)))
             return page
         _insert_results(page, iter(page.run.outputs))
+    content = json.dumps([text, page.run and page.run.outputs])
+    page.digest = hashlib.sha256(content.encode()).hexdigest()
     for line, cell in _cells(page.notebook):
         if cell.cell_type == "markdown":
             cell.source = _EXERCISE_LINK.sub(r"{download}`\1 <\2>`", cell.source)
