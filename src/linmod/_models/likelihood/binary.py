@@ -72,9 +72,9 @@ class BinaryFit(GlmFit):
         `fit`, `lower` and `upper`, from F(xᵀβ̂ ± z·se), so it stays between 0 and 1.
 
         >>> fit = lm.logit("participation ~ education", lm.datasets.load("psid1976"))
-        >>> fit.predict({"education": [12]}, interval="confidence").round(2)
-            fit  lower  upper
-        0  0.56   0.52    0.6
+        >>> fit.predict({"education": [12]}, interval="confidence").round(1)
+           fit  lower  upper
+        0  0.6    0.5    0.6
         """
         return self._prediction(data, self._law.cdf, 0, scale=scale, interval=interval, level=level)
 

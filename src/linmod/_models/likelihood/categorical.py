@@ -68,9 +68,8 @@ class CategoricalFit(RegressionFit):
         [0.582]
         """
         X, index = self._rows_at(data)
-        response, p = self._response, len(self._coef)
-        eta = response.index(X, self._known_coef)
-        probabilities = response.mean(eta, self._maximum.parameters[p:])
+        response, parameters = self._response, self._maximum.parameters
+        probabilities = response.mean(response.index(X, parameters), parameters[len(self._coef) :])
         return pd.DataFrame(probabilities, index, response.outcomes)
 
     def partial_effects(self, *, at: At = "average", level: float = 0.95) -> pd.DataFrame:

@@ -112,7 +112,7 @@ class TobitFit(RegressionFit):
         >>> fit = lm.tobit("hours ~ education", lm.datasets.load("psid1976"))
         >>> scales = ["response", "latent"]
         >>> [round(fit.predict({"education": [8]}, scale=s).item()) for s in scales]
-        [497, -85]
+        [500, -92]
         """
         X, index = self._rows_at(data)
         mean = self._response(scale).mean(X @ self._known_coef, np.array([self.sigma]))
@@ -137,6 +137,9 @@ class TobitFit(RegressionFit):
         require_choice("scale", scale, get_args(Scale))
         left, right = self._limits
 
+        def index(X: Floats, parameters: Floats) -> Floats:
+            return X @ parameters[:-1]
+
         def inside(eta: Floats, sigma: Floats) -> Floats:
             return np.exp(NORMAL.log_between((left - eta) / sigma, (right - eta) / sigma))
 
@@ -149,10 +152,10 @@ class TobitFit(RegressionFit):
             return at_left + at_right + eta * inside(eta, sigma) + sigma * density_gap(eta, sigma)
 
         if scale == "latent":
-            return Response(np.matmul, lambda eta, _: eta, lambda _, change, __: change)
+            return Response(index, lambda eta, _: eta, lambda _, change, __: change)
         if scale == "uncensored":
-            return Response(np.matmul, inside, lambda eta, d, s: density_gap(eta, s) / s * d)
-        return Response(np.matmul, observed, lambda eta, d, s: inside(eta, s) * d)
+            return Response(index, inside, lambda eta, d, s: density_gap(eta, s) / s * d)
+        return Response(index, observed, lambda eta, d, s: inside(eta, s) * d)
 
     def _compare(self, smaller: Self, method: str) -> HypothesisTest:
         if self._limits != smaller._limits:

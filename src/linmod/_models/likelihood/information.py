@@ -35,8 +35,9 @@ def covariance(
             warn(f"The {kind} information is singular, so the standard errors are NaN.")
             T = np.full((len(T), len(T)), np.nan)
         return Covariance(T, np.inf, kind)
-    # The sandwich counts rows, and the information may hold several vectors for each.
-    by_row = information if len(information.X) == len(scores) else replace(information, X=scores)
+    by_row = information
+    if len(information.X) != len(scores):  # several vectors a row, but the sandwich counts rows
+        by_row = Factorization(scores, np.ones(len(scores)), information.kept, T, None)
     name = "HC0" if kind == "sandwich" else kind
     sandwich = choose_sandwich(name, design, by_row, lags=lags, groups=groups)  # type: ignore[arg-type]
     assert sandwich is not None

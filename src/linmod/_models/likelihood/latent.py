@@ -47,19 +47,31 @@ class LatentLaw:
         return np.asarray(log_high + np.log(-np.expm1(self.log_cdf(low) - log_high)))
 
 
+def _logistic_log_pdf(t: Floats) -> Floats:
+    return np.asarray(special.log_expit(t) + special.log_expit(-t))
+
+
+def _logistic_log_slope(t: Floats) -> Floats:
+    return -np.tanh(t / 2)
+
+
+def _normal_log_pdf(t: Floats) -> Floats:
+    return np.asarray(-(t**2 + np.log(2 * np.pi)) / 2)
+
+
 LOGISTIC = LatentLaw(
     "logit",
     cdf=special.expit,
     quantile=special.logit,
     log_cdf=special.log_expit,
-    log_pdf=lambda t: special.log_expit(t) + special.log_expit(-t),
-    log_slope=lambda t: -np.tanh(t / 2),
+    log_pdf=_logistic_log_pdf,
+    log_slope=_logistic_log_slope,
 )
 NORMAL = LatentLaw(
     "probit",
     cdf=special.ndtr,
     quantile=special.ndtri,
     log_cdf=special.log_ndtr,
-    log_pdf=lambda t: -(t**2 + np.log(2 * np.pi)) / 2,
+    log_pdf=_normal_log_pdf,
     log_slope=np.negative,
 )

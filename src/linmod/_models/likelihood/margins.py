@@ -20,7 +20,7 @@ class Response:
     """What the effects act on, as a function of the index η and the further parameters.
 
     Attributes:
-        index: (X, coefficients) -> η, linear in both.
+        index: (X, all the parameters) -> η, linear in both.
         mean: (η, further) -> (m,), or (m, K) for K outcomes.
         slope: (η, change, further) -> the derivative of `mean` as η moves along `change`.
         outcomes: the K labels, if there are several.
@@ -65,8 +65,8 @@ def _effect(fit: RegressionFit, response: Response, shift: Shift) -> tuple[Float
     p = len(fit._coef)
 
     def parts(parameters: Floats) -> list[Floats]:
-        coef, further = parameters[:p], parameters[p:]
-        return [response.index(shift.X, coef), response.index(shift.change, coef), further]
+        eta, change = (response.index(X, parameters) for X in (shift.X, shift.change))
+        return [eta, change, parameters[p:]]
 
     def average(eta: Floats, change: Floats, further: Floats) -> Floats:
         if shift.discrete:

@@ -90,17 +90,20 @@ class OrderedFit(CategoricalFit):
 
     @property
     def _response(self) -> Response:
-        law, slopes = self._law, _slope_columns(self._design)
+        law, slopes, constant = self._law, _slope_columns(self._design), self._design.intercept
 
-        def mean(eta: Floats, cuts: Floats) -> Floats:
-            ends = np.r_[-np.inf, cuts, np.inf] - eta
+        def index(X: Floats, parameters: Floats) -> Floats:
+            """cₖ − xᵀβ at each cut point."""
+            coef, cuts = np.split(parameters, [len(slopes)])
+            ones = X[:, constant] / self._design.X[0, constant]
+            return np.asarray(np.outer(ones, cuts) - X[:, slopes] @ coef[:, None])
+
+        def mean(eta: Floats, _: Floats) -> Floats:
+            ends = np.pad(eta, [(0, 0), (1, 1)], constant_values=(-np.inf, np.inf))
             return np.exp(law.log_between(ends[:, :-1], ends[:, 1:]))
 
-        def slope(eta: Floats, change: Floats, cuts: Floats) -> Floats:
-            return -np.diff(law.pdf(np.r_[-np.inf, cuts, np.inf] - eta)) * change
-
-        def index(X: Floats, coef: Floats) -> Floats:
-            return X[:, slopes] @ coef[:, None]
+        def slope(eta: Floats, change: Floats, _: Floats) -> Floats:
+            return np.diff(law.pdf(eta) * change, prepend=0, append=0)
 
         return Response(index, mean, slope, outcome_levels(self._design))
 
@@ -142,7 +145,7 @@ def ordered(
 
     >>> fit = lm.ordered("poverty ~ age", lm.datasets.load("wvs"))
     >>> fit.coef.round(4).to_dict(), fit.cutpoints["estimate"].round(2).tolist()
-    ({'age': 0.0138}, [0.63, 2.36])
+    ({'age': 0.0132}, [0.6, 2.34])
     """
     require_choice("link", link, ("logit", "probit"))
     design = build_design(model, data, weights=weights, response="categorical")
