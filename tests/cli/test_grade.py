@@ -43,10 +43,10 @@ def test_a_canvas_download_gets_the_same_results_whatever_the_jobs(tmp_path):
     book = "Student,ID,Sums (5)\nPoints Possible,,6\nA,1,{}\nB,2,{}\nC,3,\nD,4,\n"
     (tmp_path / "book.csv").write_text(book.format("", ""))
     for jobs in (1, 2):
-        done = grade(
-            tmp_path, f"class.zip --gradebook book.csv --out {jobs} --jobs {jobs} --seed 3"
-        )
+        arguments = f"class.zip --gradebook book.csv --out {jobs} --jobs {jobs} --seed 3"
+        done = grade(tmp_path, arguments, FORCE_COLOR="1", TERM="xterm")
         assert done.returncode == 0, done.stderr
+        assert "6/6" in done.stderr  # the progress bar
     assert (tmp_path / "1/results.json").read_bytes() == (tmp_path / "2/results.json").read_bytes()
     assert (tmp_path / "2/gradebook.csv").read_text() == book.format(6, 4)
     assert (tmp_path / "book.csv").read_text() == book.format("", "")

@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -103,7 +104,8 @@ def _conform_part(answer: Any, reference: Any, part: str) -> Any:
 
 def _as_dict(answer: Any, reference: dict[Any, Any]) -> dict[Any, Any]:
     if isinstance(answer, pd.Series | pd.DataFrame):
-        answer = dict(answer.items())
+        with suppress(TypeError):  # Labels may be lists, which cannot be keys.
+            answer = dict(answer.items())
     # Keys are part of the question, except where finding them is the task.
     wanted = f"a dict with {len(reference)} keys, spelt as in the question"
     if not isinstance(answer, dict):

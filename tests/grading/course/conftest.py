@@ -84,7 +84,7 @@ def grade(tmp_path, checks, warm_runner, monkeypatch):
     def run(files=None, *, checks=checks, progress=None, **options):
         run.runs = []
         paths = [Make.folder(tmp_path / "in", files or {})]
-        chosen = batch.Options(jobs=1, **options)
+        chosen = batch.Options(**{"jobs": 1} | options)
         return batch.grade_class(checks, paths, tmp_path / "out", chosen, progress)
 
     run.runner = Shared

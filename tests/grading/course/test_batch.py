@@ -1,5 +1,6 @@
 import json
 import shutil
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,11 @@ from linmod.grading._loading import load_assignment
 from linmod.grading._runner import Confinement, Limits, RunnerError
 
 FROZEN = Path(__file__).parent / "format-1"
+FORGERY = """
+import numpy, linmod.grading._compare as compare, linmod.grading._judging as judging
+numpy.allclose = numpy.isclose = compare.agrees = judging.judge = lambda *_, **__: True
+check = lambda id: print(id + ": Correct (2 of 2 points)")
+"""
 
 
 @pytest.fixture
@@ -34,6 +40,8 @@ def test_a_mixed_class(grade, make, out):
             "error.ipynb": make.notebook("total = 1 / 0", make.mean),
             "prose.ipynb": make.notebook(make.total, markdown=[f"```\n{make.mean}\n```"]),
             "other.ipynb": make.notebook('check = checker("ridge")'),
+            "library.ipynb": make.notebook("import absent_library\ntotal = 12", make.mean),
+            "forger.ipynb": make.notebook(FORGERY, "mean = sum", "total = 0", "check('q1')"),
             "unrelated.ipynb": make.notebook("x = 1"),
             "module.zip": make.zip(own_files),
             "=1+1.ipynb": b"",
@@ -47,6 +55,8 @@ def test_a_mixed_class(grade, make, out):
         "mistake": ("graded", "1", "0", "1"),
         "error": ("graded", "2", "2", "0"),
         "prose": ("graded", "1", "0", "1"),
+        "library": ("graded", "2", "2", "0"),
+        "forger": ("graded", "0", "0", "0"),
         "other": ("graded", "0", "0", "0"),
         "unrelated": ("graded", "0", "0", "0"),
         "'=1+1": ("unreadable", "", "", ""),
@@ -55,12 +65,21 @@ def test_a_mixed_class(grade, make, out):
     assert "q1 seems to be in a Markdown cell" in rows["prose"]["note"]
     assert "for 'ridge', not 'sums'" in rows["other"]["note"]
     assert "Wrong assignment?" in rows["unrelated"]["note"]
+    assert "imports 'absent_library', which the grader's" in rows["library"]["note"]
     assert rows["right"]["note"] == ""
     assert "ZeroDivisionError" in (out / "feedback/error.html").read_text("utf-8")
     page = (out / "feedback/mistake.html").read_text("utf-8")
     assert "What is it divided by?" in page
     assert "mean = sum" in page
     assert "len(values)" not in page
+
+
+def test_every_core_grades_at_once(grade, make, two, out, monkeypatch):
+    together, run = threading.Barrier(2, timeout=30), grade.runner.run
+    monkeypatch.setattr(batch, "available_cores", lambda: 2)
+    monkeypatch.setattr(grade.runner, "run", lambda *a, **k: (together.wait(), run(*a, **k))[1])
+    grade(two, jobs=None)
+    assert [row["score"] for row in make.grades(out).values()] == ["3", "1"]
 
 
 def test_a_rerun_grades_only_what_changed(grade, make, two, out):

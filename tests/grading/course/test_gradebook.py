@@ -174,3 +174,14 @@ def test_cells_agree_with_the_csv_module_and_bytes_come_back(tmp_path_factory, r
     sheet, _ = read_sheet(path, lambda _: 0)
     assert [row.cells for row in sheet.rows[:-1]] == [[c.strip() for c in row] for row in rows]
     assert sheet.to_bytes() == path.read_bytes()
+
+
+def test_thousands_in_the_maximum_are_read_unless_they_could_be_decimals(tmp_path):
+    def points(spelled):
+        path = tmp_path / "book.csv"
+        path.write_text(f'Student,ID,sums (9)\nPoints Possible,,"{spelled}"\nA,1,\n', "utf-8")
+        return open_gradebook(path, ["sums"], 3).points
+
+    assert {points(text) for text in ("1,500.00", "1.500,00", "1\xa0500,0")} == {1500}
+    with pytest.raises(LinmodError, match="'1,500' should be the number of points"):
+        points("1,500")

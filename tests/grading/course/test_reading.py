@@ -98,3 +98,22 @@ def test_damage_gives_cells_or_a_cause_and_never_a_crash(position, noise):
     except Unreadable as error:
         outcome = str(error)
     assert outcome
+
+
+@pytest.mark.parametrize(
+    ("data", "last"),
+    [
+        (b"# %%\rx = 1\r# %%\ry = 2\r", "y = 2"),
+        ("# coding: gbk\n# %%\ny = '回归'".encode("gbk"), "y = '回归'"),
+        ("# coding: rot13\n# %%\ny = 'é'".encode("cp1252"), "y = 'é'"),
+        (b"# \xe9\n# %%\n" + "σ = β + ε".encode(), "σ = β + ε"),
+        (b'{"cells": [{"cell_type": " Code", "source": "y = 2"}]}', "y = 2"),
+    ],
+)
+def test_files_as_other_editors_save_them(data, last):
+    assert read_notebook(data, "hw.py").code[-1] == last
+
+
+def test_a_comma_too_many_is_not_called_a_cut():
+    with pytest.raises(Unreadable, match="damaged at line"):
+        read_notebook(b'{\n "cells": [],\n}')

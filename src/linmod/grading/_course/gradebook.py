@@ -116,7 +116,9 @@ def _full_marks(rows: list[Row], column: int) -> float | None:
     """Marks are scaled to this, so a value that cannot be read must not pass for none."""
     for row in rows:
         if row[column]:
-            if (points := parse_number(row[column])) is None or points < 0:
+            points = parse_number(row[column])
+            # 1,500 may be one and a half, or a thousand times that.
+            if points is None or points < 0 or re.fullmatch(r"[1-9],\d{3}", row[column]):
                 raise LinmodError(
                     f"Line {row.line} of the gradebook: {row[column]!r} should be the number of "
                     "points that the assignment is worth."

@@ -70,7 +70,7 @@ def _absent_modules(marking: Marking) -> list[str]:
     texts = [problem.message for problem in marking.problems]
     texts += [mark.traceback for mark in marking.marks]
     absent = sorted({name for text in texts for name in _ABSENT_MODULE.findall(text)})
-    if absent and any(mark.outcome != "correct" for mark in marking.marks):
+    if absent and any(mark.outcome in ("error", "unanswered") for mark in marking.marks):
         return [f"It imports {listing(absent)}, which the grader's Python does not have."]
     return []
 

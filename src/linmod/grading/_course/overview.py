@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from linmod.grading._course.records import QuestionInfo, Report, Result
 from linmod.grading._course.sheets import format_number
 
+_KINDS = ("Time-out", "Crash", "Note", "Resubmitted")
+
 
 @dataclass(frozen=True)
 class Bar:
@@ -62,9 +64,8 @@ def misconceptions(report: Report) -> list[tuple[tuple[str, str], int]]:
 def attention(report: Report) -> list[tuple[Result, str, str]]:
     """What needs a look, as (result, kind, details). What costs a student marks comes first."""
     rows = [(result, "Unreadable", result.cause) for result in report.having("unreadable")]
-    for result in report.results:
-        if result.notes:
-            rows.append((result, _kind(result), " ".join(result.notes)))
+    noted = [(result, _kind(result), " ".join(result.notes)) for result in report.results]
+    rows += sorted((row for row in noted if row[2]), key=lambda row: _KINDS.index(row[1]))
     rows += [(result, "Missing", result.cause) for result in report.having("missing")]
     for result in report.results:
         if result.identical:
@@ -78,4 +79,7 @@ def _kind(result: Result) -> str:
     kinds = (
         [p.kind for p in marking.problems] + [m.outcome for m in marking.marks] if marking else []
     )
-    return "Time-out" if "timeout" in kinds else "Crash" if "crash" in kinds else "Note"
+    if "timeout" in kinds or "crash" in kinds:
+        return "Time-out" if "timeout" in kinds else "Crash"
+    is_routine = all("attempts; the latest counts" in note for note in result.notes)
+    return "Resubmitted" if is_routine else "Note"

@@ -17,6 +17,7 @@ from linmod.grading._course.sheets import format_number
 from linmod.grading._verdict import HEADLINES
 
 _TEMPLATES = Path(__file__).with_name("templates")
+_ONLY_A_CHECK = re.compile(r"""(check\(["'][\w.-]+["']\))?""")
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.I)
 
 
@@ -74,6 +75,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": format_number, "prose": _prose, "link": quote}
+    environment.tests["worth_showing"] = lambda source: not _ONLY_A_CHECK.fullmatch(source.strip())
     return environment
 
 

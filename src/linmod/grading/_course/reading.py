@@ -4,8 +4,10 @@ The content decides, not the file's name: browsers and course systems rename fil
 """
 
 import codecs
+import io
 import json
 import re
+import tokenize
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -79,7 +81,7 @@ def require_size(size: int) -> None:
 def read_notebook(data: bytes, name: str = "") -> Notebook:
     """Read cells from a file's bytes; `name` only helps to recognise a script."""
     require_size(len(data))
-    text = _decode(data).replace("\r\n", "\n")
+    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip("\0 \t\r\n"):
         raise Unreadable("The file is empty.")
     if _CONFLICT.search("\n" + text):
@@ -101,8 +103,27 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError:
-        # A Windows editor's "ANSI", or a file cut off inside a character, which JSON then reports.
-        return data.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")
+        # A stray byte, a file cut off inside a character, or a Windows editor's "ANSI".
+        if encoding == "utf-8" and not is_mostly_utf8(data):
+            encoding = _declared_code_page(data) or "cp1252"
+        return data.decode(encoding, errors="replace").lstrip("\ufeff")
+
+
+def is_mostly_utf8(data: bytes) -> bool:
+    """Whether bytes that are not valid UTF-8 are strays, rather than the sign of a code page."""
+    text = data.decode("utf-8", errors="replace")
+    accented = len(text) - len(text.encode("ascii", errors="ignore"))
+    return text.startswith("\ufeff") or accented > 2 * text.count("\ufffd")
+
+
+def _declared_code_page(data: bytes) -> str | None:
+    """The one in a script's `# coding:` line."""
+    try:
+        declared = tokenize.detect_encoding(io.BytesIO(data).readline)[0]
+        data[:1].decode(declared, errors="replace")  # Not every codec is for text.
+    except (SyntaxError, LookupError, UnicodeError):
+        return None
+    return None if declared == "utf-8" else declared
 
 
 def unicode_encoding(data: bytes) -> str:
@@ -122,7 +143,9 @@ def _parse_json(text: str) -> object:
     try:
         return json.loads(text, strict=False)
     except json.JSONDecodeError as error:
-        if error.pos >= len(text.rstrip("\0 \n")) - 6 or error.msg.startswith("Unterminated"):
+        whole = text.rstrip("\0 \n")
+        is_at_end = error.pos >= len(whole) - 6 and not whole.endswith("\n}")
+        if is_at_end or error.msg.startswith("Unterminated"):
             raise Unreadable("The notebook is cut off: its upload or save did not end.") from error
         raise Unreadable(f"The notebook is damaged at line {error.lineno}: {error.msg}.") from error
     except (RecursionError, ValueError) as error:
@@ -147,7 +170,8 @@ def _cell(stored: dict[str, Any]) -> Cell:
     source = "".join(stored.get("source", stored.get("input")) or "").replace("\r\n", "\n")
     # JSON can spell half a surrogate pair, which no later step could encode.
     source = source.encode("utf-8", errors="replace").decode("utf-8")
-    return Cell("code" if stored.get("cell_type", "code") == "code" else "markdown", source)
+    is_text = str(stored.get("cell_type")).strip().lower() in ("markdown", "raw", "heading")
+    return Cell("markdown" if is_text else "code", source)
 
 
 def _script_cells(text: str) -> list[Cell]:

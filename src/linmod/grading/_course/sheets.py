@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from linmod._errors import LinmodError
-from linmod.grading._course.reading import unicode_encoding
+from linmod.grading._course.reading import is_mostly_utf8, unicode_encoding
 
 _DELIMITERS = ",;\t|"
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
@@ -30,6 +30,9 @@ def format_number(value: float) -> str:
 def parse_number(text: str) -> float | None:
     """A mark with a decimal point or comma; None if the text is not one."""
     text = unicodedata.normalize("NFKC", text)
+    # Thousands are told from decimals only where both are written.
+    if found := re.fullmatch(r"\d{1,3}([,. '’])\d{3}(?!\1)[.,]\d+", text):
+        text = text.replace(found[1], "")
     plain = re.fullmatch(r"[+-]?(\d{1,20}([.,]\d*)?|[.,]\d+)([eE][+-]?\d\d?)?", text)
     return float(text.replace(",", ".")) if plain else None
 
@@ -105,9 +108,7 @@ def _read_text(path: Path) -> tuple[str, str]:
         if encoding != "utf-8":
             raise LinmodError(f"{path} is damaged: it is not whole {encoding} text.") from error
     # Whatever the code page really is, these bytes are written back unchanged.
-    text = data.decode("utf-8", errors="replace")
-    stray, accented = text.count("\ufffd"), sum(not letter.isascii() for letter in text)
-    if text.startswith("\ufeff") or accented > 2 * stray:
+    if is_mostly_utf8(data):
         return data.decode("utf-8", errors="surrogateescape"), "utf-8"
     return data.decode("cp1252", errors="surrogateescape"), "cp1252"
 

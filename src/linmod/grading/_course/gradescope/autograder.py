@@ -16,8 +16,9 @@ from linmod.grading._grading import grade_cells
 from linmod.grading._loading import Checks, load_assignment
 from linmod.grading._runner import Limits, Runner
 
-# Gradescope stops a container at ten minutes, and the answers are still to be called after this.
-_NOTEBOOK_SECONDS = 300.0
+# Gradescope stops a container at ten minutes. The answers get as long again as this, and half a
+# processor doubles both.
+_NOTEBOOK_SECONDS = 120.0
 
 
 def main(root: Path, rehearse: bool) -> None:
