@@ -16,6 +16,7 @@ from linmod._errors import LinmodError, listing, require_choice
 from linmod._models.covariance import CovarianceKind, Sandwich, choose_sandwich
 from linmod._models.wald import critical_value
 from linmod._options import generator, require_count
+from linmod._progress import track
 from linmod._solver import Factorization, factorize
 from linmod._types import Column, Floats, Seed
 
@@ -97,7 +98,10 @@ def simulate(
 
     size = max(1, _BATCH // design.n)
     shapes = [(min(size, reps - done), design.n) for done in range(0, reps, size)]
-    batches = [_fit_batch(factor, scale * _draw(law, rng, shape), sandwich) for shape in shapes]
+    batches = [
+        _fit_batch(factor, scale * _draw(law, rng, shape), sandwich)
+        for shape in track(shapes, "Simulating")
+    ]
     deviations, se, s = map(np.concatenate, zip(*batches, strict=True))
     return Simulation(
         coef=pd.DataFrame(truth.to_numpy() + deviations, columns=truth.index),

@@ -15,6 +15,7 @@ from linmod._errors import LinmodError, require_choice, warn
 from linmod._inference.arguments import require_linear, require_residual_df
 from linmod._models.linear import LinearFit
 from linmod._options import generator, require_count, require_level
+from linmod._progress import track
 from linmod._types import Floats, Seed
 
 _BATCH_ENTRIES = 1_000_000
@@ -92,7 +93,8 @@ def bootstrap(
     rng, factor, e = generator(seed), fit._solution.factor, fit._solution.whitened_residuals
     batch = max(1, _BATCH_ENTRIES // (fit.n * max(fit.rank, 1)))
     sizes = [min(batch, reps - start) for start in range(0, reps, batch)]
-    moves = np.vstack([samplers[method](factor.basis, e, size, rng) for size in sizes])
+    draw = samplers[method]
+    moves = np.vstack([draw(factor.basis, e, size, rng) for size in track(sizes, "Resampling")])
     if dropped := reps - len(moves):
         if len(moves) < 2:
             raise LinmodError(_dropped(dropped, len(moves)))

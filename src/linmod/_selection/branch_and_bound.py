@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linmod._errors import LinmodError
+from linmod._progress import track
 from linmod._selection.reduced import Reduced, Submodel
 from linmod._types import Floats, Integers
 
@@ -77,8 +78,7 @@ def search(reduced: Reduced, columns: Sequence[int], leaders: Leaders) -> None:
     bits, T = 1 << np.array([columns], dtype=np.intp), full.T[None, free, free]
     root = _Nodes(bits.sum(axis=1), np.array([full.rss]), bits, full.drop_costs[None, free], T)
     waiting = {len(columns): [root]} if columns else {}
-    while waiting:
-        nodes = _next_batch(waiting)
+    for nodes in track(_batches(waiting), "Searching subsets"):
         leaders.nodes += len(nodes.rss)
         if leaders.nodes > MOST_NODES:
             raise LinmodError(
@@ -89,11 +89,12 @@ def search(reduced: Reduced, columns: Sequence[int], leaders: Leaders) -> None:
             waiting.setdefault(children.bits.shape[1], []).append(children)
 
 
-def _next_batch(waiting: dict[int, list[_Nodes]]) -> _Nodes:
+def _batches(waiting: dict[int, list[_Nodes]]) -> Iterator[_Nodes]:
     """Work from the top of the tree to fill batches, but empty a full one first to save memory."""
-    full = [f for f, parts in waiting.items() if sum(len(part.rss) for part in parts) >= _BATCH]
-    parts = waiting.pop(min(full, default=max(waiting)))
-    return parts[0] if len(parts) == 1 else _Nodes(*map(np.concatenate, zip(*parts, strict=True)))
+    while waiting:
+        full = [f for f, parts in waiting.items() if sum(len(part.rss) for part in parts) >= _BATCH]
+        parts = waiting.pop(min(full, default=max(waiting)))
+        yield _Nodes(*map(np.concatenate, zip(*parts, strict=True))) if parts[1:] else parts[0]
 
 
 def _branch(nodes: _Nodes, along: Floats, leaders: Leaders) -> Iterator[_Nodes]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
+from itertools import count
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from linmod._design import Design, build_design
 from linmod._errors import LinmodError, require_choice, warn
 from linmod._models.linear import LinearFit
 from linmod._models.ols import fit_linear
+from linmod._progress import track
 from linmod._selection.criteria import Criteria
 from linmod._selection.moves import Candidate, Move, Scope
 from linmod._selection.rules import ByCriterion, ByTest, choose_rule
@@ -102,19 +104,20 @@ def _walk(
 ) -> list[Move]:
     moves: list[Move] = []
     visited = {frozenset(current.terms)}
-    while True:
+    for _ in track(count(), "Stepping"):
         removals = [] if direction == "forward" else scope.removals(current, keep)
         additions = [] if direction == "backward" else scope.additions(current)
         aliased = [move for move in removals if move.df == 0]
         move = aliased[-1] if aliased else rule.choose(removals, additions)
         if move is None:
-            return moves
+            break
         if frozenset(move.after.terms) in visited:
             warn("The search stopped because it was going in a circle. Make enter= stricter.")
-            return moves
+            break
         moves.append(move)
         current = move.after
         visited.add(frozenset(current.terms))
+    return moves
 
 
 def _trace(first: Candidate, moves: list[Move], criteria: Criteria) -> pd.DataFrame:

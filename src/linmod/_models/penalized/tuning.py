@@ -10,6 +10,7 @@ from linmod._design import Design
 from linmod._models.penalized.folds import pool, row_weights
 from linmod._models.penalized.scaling import Scaled, standardize
 from linmod._models.penalized.slopes import ridge_df
+from linmod._progress import track
 from linmod._types import Floats, Integers, Mask
 
 Method: TypeAlias = Callable[[Scaled, Floats], Floats]
@@ -52,7 +53,7 @@ def held_out_errors(
     The centring and scaling are learnt from the other folds too, so nothing leaks from the rows
     that are predicted.
     """
-    for k in range(fold.max() + 1):
+    for k in track(range(fold.max() + 1), "Cross-validating"):
         held_out = fold == k
         training = standardize(design, ~held_out)
         predicted = training.predict(design.X[held_out], method(training, candidates))
