@@ -7,7 +7,7 @@ INSTALLED := .venv/.installed
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book serve chapter test lint install pins
+.PHONY: book serve chapter pdf test lint bench install pins
 
 book: install
 	$(RUN) book/_ext/build.py
@@ -18,6 +18,9 @@ serve: book
 chapter: install
 	$(RUN) book/_ext/build.py "$(NAME)"
 
+pdf: install
+	$(RUN) book/_ext/build.py --pdf
+
 test: book
 	$(RUN) -m pytest -n auto --dist worksteal
 	$(RUN) -m pytest -n auto --dist loadscope --nbval solutions
@@ -26,17 +29,24 @@ lint: install
 	$(RUN) -m ruff check .
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy
+	.venv/bin/lint-imports --no-cache
+
+bench: install
+	$(RUN) -m uv pip install --quiet -c requirements.txt -e '.[bench]'
+	$(RUN) -m benchmarks
 
 install: $(INSTALLED)
 
+# uv is many times faster, but only pip follows pip's own settings, such as a campus mirror.
 $(INSTALLED): requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-	$(RUN) -m pip install --quiet -r requirements.txt -e .
+	$(RUN) -m pip install --quiet -c requirements.txt uv
+	$(RUN) -m uv pip install --quiet -r requirements.txt -e . || $(RUN) -m pip install --quiet -r requirements.txt -e .
 	touch $@
 
-# After a change to the dependencies in pyproject.toml. Needs uv. Existing pins stay if they can.
-COMPILE := uv pip compile pyproject.toml --quiet --no-header --no-annotate --python-version 3.11
+# After a change to the dependencies in pyproject.toml. Existing pins stay if they can.
+COMPILE := $(RUN) -m uv pip compile pyproject.toml --quiet --no-header --no-annotate --python-version 3.11
 pins:
 	$(COMPILE) --universal --fork-strategy fewest --extra book --extra test --extra lint -o requirements.txt
 	$(COMPILE) --python-platform linux --extra notebook -c requirements.txt -o binder/requirements.txt

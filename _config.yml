@@ -5,6 +5,7 @@ only_build_toc_files: true
 
 repository:
   # The book's public address. While it is empty, pages have no launch or repository buttons.
+  # The publishing workflow supplies it: see docs/publishing.md.
   url: ""
   branch: main
 
@@ -91,7 +92,7 @@ sphinx:
     html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [fonts.css, book.css, boxes.css, cells.css, figures.css, scenes/scenes.css]
-    html_js_files: [[moving.js, {type: module}]]
+    html_js_files: [[moving.js, {type: module}], [scrolling.js, {type: module}]]
     html_theme_options:
       # Otherwise the search box is doubled and the phone menu does not open.
       navbar_persistent: []

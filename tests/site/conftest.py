@@ -7,10 +7,9 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 from sphinx_external_toc.parsing import parse_toc_yaml
 
-from linmod_book.browser import launch, serve, visit
+from linmod_book.browser import serve, visit
 
 ROOT = Path(__file__).parents[2]
 HTML = ROOT / "_build/html"
@@ -21,29 +20,11 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("docname", sorted(parse_toc_yaml(ROOT / "_toc.yml")))
 
 
-def unavailable(reason):
-    """On a laptop a missing piece is a skip. In CI it would hide the tests, so it fails."""
-    if os.environ.get("CI"):
-        pytest.fail(reason)
-    pytest.skip(reason)
-
-
 @pytest.fixture(scope="session")
-def html():
+def html(unavailable):
     if not (HTML / "index.html").is_file():
         unavailable("The book is not built. Run `make book` first.")
     return HTML
-
-
-@pytest.fixture(scope="module")
-def browser():
-    # Playwright keeps an event loop running, which must be gone before other modules start kernels.
-    with sync_playwright() as playwright:
-        chromium = launch(playwright)
-        if chromium is None:
-            unavailable("No browser. Install Chromium, or name its executable in CHROMIUM.")
-        yield chromium
-        chromium.close()
 
 
 @pytest.fixture(scope="module")
@@ -55,6 +36,8 @@ def open_page(browser, html):
 class SmallBook:
     """The real configuration and machinery around one chapter, `example`."""
 
+    HEADER = "---\nkernelspec: {name: python3, display_name: Python 3, language: python}\n---\n\n"
+
     def __init__(self, root):
         self.root = root
         self.html = root / "_build/html"
@@ -63,7 +46,7 @@ class SmallBook:
         for file in ("_config.yml", "book/bibliography.md"):
             shutil.copy(ROOT / file, root / file)
         self.write("book/index.md", "# Front\n")
-        self.write("exercises/example.ipynb", "{}")
+        self.write("exercises/example.ipynb", (ROOT / "exercises/ols.ipynb").read_text("utf-8"))
         self.write("book/references/example.bib", self.snippets("bibtex"))
         self.write("book/example.md", self.snippets("markdown"))
         self.write(
@@ -83,8 +66,7 @@ class SmallBook:
         (self.root / name).write_text(text, "utf-8")
 
     def write_chapter(self, body):
-        kernel = "kernelspec: {name: python3, display_name: Python 3, language: python}"
-        self.write("book/example.md", f"---\n{kernel}\n---\n\n# Example\n\n{body}\n")
+        self.write("book/example.md", f"{self.HEADER}# Example\n\n{body}\n")
 
     def build(self, *arguments, **variables):
         return subprocess.run(

@@ -1,14 +1,18 @@
 """The machinery, on a book of one chapter."""
 
+import re
 import shutil
 from pathlib import Path
 
 import nbformat
 import numpy as np
+import yaml
 from playwright.sync_api import expect
 
 import linmod
 from linmod_book.browser import PHONE, serve, visit
+
+ROOT = Path(__file__).parents[2]
 
 
 def cell(code):
@@ -38,9 +42,15 @@ def test_the_patterns_in_the_writing_guide_work(small_book, browser):
             expect(page.locator(".lm-readout").first).to_have_text(f"The loss is {loss(3):.0f}.")
             assert not any(seen.inspect().values())
 
+            scene, still = (page.locator(f"#fig-example-squares {x}") for x in (".lm-scene", "img"))
+            assert (scene.is_visible(), still.is_visible()) == (True, False)
+            page.emulate_media(media="print")
+            assert (scene.is_visible(), still.is_visible()) == (False, True)
+
         with visit(browser, site, "book/example.html", java_script_enabled=False) as seen:
             expect(seen.page.locator(".lm-moving img")).to_be_visible()
             expect(seen.page.get_by_label("Slope b")).to_be_hidden()
+            expect(seen.page.locator("#fig-example-squares img")).to_be_visible()
 
 
 def loss(slope):
@@ -54,6 +64,7 @@ def test_the_browser_checks_notice_faults(small_book, browser):
     small_book.write_chapter(
         "$\\nosuchcommand$ and \\beta\n\n"
         '<img src="../_static/favicon.svg"><div style="width: 900px">wide</div>\n'
+        '<button></button><p>Clear.</p><p style="color: #333">Faint in the dark.</p>\n'
         '<script>missing()</script><script src="http://127.0.0.1:1/outside.js"></script>'
     )
     assert small_book.build().returncode == 0
@@ -62,18 +73,54 @@ def test_the_browser_checks_notice_faults(small_book, browser):
         visit(browser, site, "book/example.html", viewport=PHONE) as seen,
     ):
         assert [kind for kind, found in seen.inspect().items() if not found] == []
+        findings = {finding.partition(":")[0] for finding in seen.audit()}
+        assert {"button-name (markup)", "color-contrast (dark)"} <= findings
+        assert "color-contrast (light)" not in findings
 
 
 def test_the_repository_address_adds_launch_buttons(small_book):
-    config = (small_book.root / "_config.yml").read_text("utf-8")
-    small_book.write("_config.yml", config.replace('url: ""', "url: https://github.com/o/r"))
-    small_book.write_chapter(cell("1 + 1"))
-    built = small_book.build()
+    workflow = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text("utf-8"))
+    (step,) = (step for step in workflow["jobs"]["build"]["steps"] if "run" in step)
+    github = {"server_url": "https://github.com", "repository": "o/r", "ref_name": "main"}
+    variables = {
+        name: re.sub(r"\$\{\{ github\.(\w+) \}\}", lambda found: github[found[1]], value)
+        for name, value in step["env"].items()
+    }
+    small_book.write_chapter(cell("1 + 1") + "[Exercises](../exercises/example.ipynb)")
+    built = small_book.build(**variables)
     assert built.returncode == 0, built.stdout
     page = (small_book.html / "book/example.html").read_text("utf-8")
     assert "https://mybinder.org/v2/gh/o/r/main?urlpath=lab/tree/book/example.md" in page
     download = nbformat.read(small_book.html / "_sources/book/example.ipynb", as_version=4)
-    assert download.cells[-1].outputs == []
+    assert [cell.outputs for cell in download.cells if cell.cell_type == "code"] == [[]]
+    (exercise,) = small_book.html.glob("_downloads/*/example.ipynb")
+    install = '%pip install --quiet "git+https://github.com/o/r@main"'
+    for notebook in (download, nbformat.read(exercise, as_version=4)):
+        assert any(install in cell.source for cell in notebook.cells[:2])
+
+
+def test_a_rebuild_parses_only_what_changed_and_renumbers_the_rest(small_book):
+    def lemma(label):
+        return f":::{{prf:lemma}}\n:label: {label}\n\nTrue.\n:::\n\n"
+
+    def rebuild():
+        built = small_book.build()
+        assert built.returncode == 0, built.stdout
+        parsed = (small_book.root / "_build/.doctrees/book/bibliography.doctree").stat().st_mtime_ns
+        return parsed, (small_book.html / "book/bibliography.html").read_text("utf-8")
+
+    small_book.write("book/bibliography.md", "# Last\n\nSee {prf:ref}`lem-b`.\n")
+    small_book.write("book/index.md", "# Front\n\n(sec-moved)=\n## Here\n")
+    small_book.write_chapter(lemma("lem-b"))
+    first, page = rebuild()
+    assert "Lemma 1.1" in page
+    small_book.write("book/index.md", "# Front\n")
+    small_book.write_chapter(lemma("lem-a") + lemma("lem-b") + "(sec-moved)=\n## Here")
+    second, page = rebuild()
+    assert "Lemma 1.2" in page
+    assert second == first
+    small_book.write_chapter("No lemma.")
+    assert "lem-b" in small_book.build().stdout
 
 
 def test_a_warning_fails_every_build_and_output_follows_the_library(small_book, tmp_path):

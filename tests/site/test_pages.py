@@ -3,8 +3,10 @@
 import gzip
 import json
 import re
+from functools import cache
 from pathlib import Path
 
+import jupytext
 import nbformat
 from playwright.sync_api import expect
 
@@ -12,18 +14,28 @@ from linmod_book.browser import PHONE
 
 ROOT = Path(__file__).parents[2]
 FIRST_LOAD_BYTES = 2_000_000
-expect.set_options(timeout=60_000)
+FRAMES_FETCHED = "performance.getEntries().filter((e) => e.name.endsWith('.webp')).length"
+DRAGGED = r"interactive\.(?:steer_line|drag_point|projection|penalty_contours)\("
 
 
 def source(docname):
     return (ROOT / f"{docname}.md").read_text("utf-8")
 
 
+def code_cells(notebook):
+    return [cell.source.strip() for cell in notebook.cells if cell.cell_type == "code"]
+
+
+@cache
+def compressed_size(path):
+    return len(gzip.compress(path.read_bytes(), 6))
+
+
 def first_load(page, html):
     """Compressed bytes fetched so far."""
     fetched = page.evaluate("performance.getEntries().map((entry) => entry.name)")
     paths = {re.sub(r"^http://[^/]+/|[?#].*", "", url) for url in fetched if "://" in url}
-    return sum(len(gzip.compress((html / path).read_bytes(), 6)) for path in paths)
+    return sum(compressed_size(html / path) for path in paths)
 
 
 def states_reached(page, figure, control):
@@ -48,31 +60,42 @@ def test_page_is_sound(open_page, html, docname):
     with open_page(f"{docname}.html") as seen:
         page = seen.page
         assert first_load(page, html) < FIRST_LOAD_BYTES
+        figures = page.locator(".lm-moving").all()
+        assert page.evaluate(FRAMES_FETCHED) <= len(figures)
         if re.search(r"^\$\$", text, re.MULTILINE):
             assert page.locator("article mjx-container[display]").count() > 0
         seen.load_pictures()
         on_desktop = seen.inspect()
 
-        figures = page.locator(".lm-moving").all()
-        assert figures or "interactive.figure(" not in text or "{code-cell}" not in text
+        code = "".join(code_cells(jupytext.reads(text, "myst")))
+        assert figures or "interactive.figure(" not in code
         for figure in figures:
             for control in figure.locator(".lm-control").all():
                 assert len(states_reached(page, figure, control)) > 1, control.inner_text()
                 control.evaluate("(c) => c.closest('form').reset()")
 
+        scenes = page.locator(".lm-scene").all()
+        assert len(scenes) == len(re.findall(DRAGGED, code))
+        for scene in scenes:
+            before = scene.get_by_role("status").inner_text()
+            scene.locator(".lm-scene-handle").first.press("ArrowDown")
+            assert scene.get_by_role("status").inner_text() != before
+
         page.set_viewport_size(PHONE)
         for faults in (on_desktop, seen.inspect()):
             assert {kind: found for kind, found in faults.items() if found} == {}
+        assert seen.audit() == []
 
 
 def test_page_downloads_with_all_its_code_and_its_exercises(html, docname):
     page = (html / f"{docname}.html").read_text("utf-8")
-    cells = len(re.findall(r"^```\{code-cell\}", source(docname), re.MULTILINE))
-    assert (f"_sources/{docname}.ipynb" in page) == (cells > 0)
+    cells = code_cells(jupytext.reads(source(docname), "myst"))
+    assert (f"_sources/{docname}.ipynb" in page) == bool(cells)
     if cells:
         notebook = nbformat.read(html / f"_sources/{docname}.ipynb", as_version=4)
         nbformat.validate(notebook)
-        assert sum(cell.cell_type == "code" for cell in notebook.cells) == cells
+        # The very code that the build ran, in an empty folder and in this order.
+        assert code_cells(notebook) == cells
         assert not re.findall(r"\{(?:eval|eq|numref|prf:\w+|exercise)\}", json.dumps(notebook))
     exercises = ROOT / "exercises" / f"{Path(docname).name}.ipynb"
     if exercises.is_file():
@@ -83,7 +106,29 @@ def test_page_downloads_with_all_its_code_and_its_exercises(html, docname):
 
 def test_front_page_shows_a_moving_figure_without_scrolling(open_page):
     with open_page("book/index.html", viewport={"width": 1280, "height": 720}) as seen:
-        expect(seen.page.get_by_role("slider").first).to_be_in_viewport(ratio=1)
+        page = seen.page
+        for shown in (*page.get_by_role("slider").all(), page.locator(".lm-scene-readout")):
+            expect(shown).to_be_in_viewport(ratio=1)
+        link = page.get_by_role("link", name="Start with the first chapter")
+        expect(link).to_be_in_viewport()
+        link.click()
+        expect(page.locator("article h1")).to_contain_text(re.compile(r"^1\. "))
+
+
+def test_the_keyboard_goes_from_the_top_of_the_page_to_the_figure(open_page):
+    with open_page("book/index.html") as seen:
+        page = seen.page
+        page.keyboard.press("Tab")
+        expect(page.get_by_role("link", name="Skip to main content")).to_be_focused()
+        page.keyboard.press("Enter")
+        stops = []
+        for _ in range(20):
+            page.keyboard.press("Tab")
+            stops.append(
+                page.evaluate("((e) => e.ariaLabel ?? e.innerText)(document.activeElement)")
+            )
+        start = stops.index("Left end of the line")
+        assert stops[start + 1 : start + 3] == ["Right end of the line", "Find the best line"]
 
 
 def test_phone_menu_leads_to_a_page(open_page):

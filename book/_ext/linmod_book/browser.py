@@ -11,12 +11,14 @@ from pathlib import Path
 from threading import Thread
 from typing import Any
 
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import Browser, Page, Playwright, Route, ViewportSize
 
 DESKTOP = ViewportSize(width=1280, height=900)
 PHONE = ViewportSize(width=390, height=844)
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 _INSPECT = Path(__file__).with_name("inspect.js").read_text("utf-8")
+_AUDIT = Path(__file__).with_name("audit.js").read_text("utf-8")
 
 
 class _QuietHandler(SimpleHTTPRequestHandler):
@@ -58,6 +60,11 @@ class Visit:
         """Unfold everything, and list faults by kind. A sound page gives only empty lists."""
         found: dict[str, list[str]] = self.page.evaluate(_INSPECT)
         return {"script errors": self.errors, "outside requests": self.outside_requests, **found}
+
+    def audit(self) -> list[str]:
+        """Serious faults of accessibility, in either theme. It leaves the page in pieces."""
+        self.page.evaluate(f"() => {{ {AXE_SCRIPT} }}")
+        return list(self.page.evaluate(_AUDIT))
 
     def load_pictures(self) -> None:
         self.page.evaluate(

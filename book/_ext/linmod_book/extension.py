@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from markupsafe import Markup
 from sphinx.application import Sphinx
-from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 from sphinx.util import logging
@@ -17,7 +17,7 @@ from linmod._material.labels import read_labels
 from linmod._material.notebooks import standalone
 from linmod._material.plain import Translator
 from linmod.interactive._scene import SCRIPTS
-from linmod_book import printing, references
+from linmod_book import printing, publishing, references
 from linmod_book.page import Page, prepare
 from linmod_book.proofs import Proof
 
@@ -35,21 +35,14 @@ def setup(app: Sphinx) -> dict[str, Any]:
     printing.setup(app)
     app.add_directive_to_domain("prf", "proof", Proof, override=True)
     app.connect("config-inited", references.merge_files)
-    app.connect("config-inited", _follow_repository_setting)
+    app.connect("config-inited", publishing.follow_address)
     app.connect("env-get-outdated", _changed_pages)
     app.connect("env-before-read-docs", _forget_pages)
     app.connect("source-read", _substitute_notebook)
     app.connect("html-page-context", _offer_download)
+    app.connect("html-page-context", _give_captions_a_level, priority=900)
     app.connect("build-finished", _write_files)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
-
-
-def _follow_repository_setting(_app: Sphinx, config: Config) -> None:
-    options = config.html_theme_options
-    if options.get("repository_url"):
-        options.update(use_repository_button=True, use_issues_button=True)
-    else:
-        options["launch_buttons"] = {}
 
 
 def _changed_pages(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> list[str]:
@@ -100,10 +93,24 @@ def _offer_download(_app: Sphinx, name: str, _: str, context: dict[str, Any], _t
         context["ipynb_source"] = f"{name}.ipynb"
 
 
+def _give_captions_a_level(
+    _app: Sphinx, _: str, __: str, context: dict[str, Any], ___: Any
+) -> None:
+    """The theme marks the menu's part names as headings, without the level that readers need."""
+    menu = context["generate_toctree_html"]
+    levelled = 'role="heading" aria-level="2"'
+    context["generate_toctree_html"] = lambda *args, **options: Markup(
+        str(menu(*args, **options)).replace('role="heading"', levelled)
+    )
+
+
 def _write_files(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     shutil.copytree(SCRIPTS, Path(app.outdir, "_static/scenes"), dirs_exist_ok=True)
+    if install := publishing.install_command(app.config):
+        for exercise in Path(app.outdir).glob("_downloads/*/*.ipynb"):
+            publishing.fill_in_colab_note(exercise, install)
     labels = read_labels(Path(app.srcdir, "book"))
     notebooks = {Path(docname).name for docname, page in _pages.items() if page.download}
     for docname, page in _pages.items():
@@ -111,6 +118,7 @@ def _write_files(app: Sphinx, error: Exception | None) -> None:
         files = {folder / address: content for address, content in page.gallery.files.items()}
         if page.download:
             notebook = standalone(page.download, Translator(Path(docname).name, labels, notebooks))
+            notebook = publishing.with_install_note(notebook, install)
             files[Path(app.outdir, "_sources", f"{docname}.ipynb")] = notebook.encode()
         for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -69,6 +69,7 @@ function ticks([low, high], room) {
 export function panel({ left, top, width, height }, xlim, ylim) {
   const [xspan, yspan] = [xlim[1] - xlim[0], ylim[1] - ylim[0]];
   const viewBox = `${left} ${top} ${width} ${height}`;
+  const opening = { x: left, y: top, width, height, viewBox, role: "none" };
   return {
     at: ([x, y]) => [
       left + (width * (x - xlim[0])) / xspan,
@@ -78,7 +79,7 @@ export function panel({ left, top, width, height }, xlim, ylim) {
       xlim[0] + xspan * clamp((x - left) / width, 0, 1),
       ylim[1] - yspan * clamp((y - top) / height, 0, 1),
     ],
-    clip: (...children) => shape("svg", { x: left, y: top, width, height, viewBox }, children),
+    clip: (...children) => shape("svg", opening, children),
   };
 }
 

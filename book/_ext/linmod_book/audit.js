@@ -1,0 +1,49 @@
+// Runs axe-core in a built page, in both themes, and lists its serious findings.
+// axe's cost grows with the number of elements, so those that repeat others are removed first.
+async () => {
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const COLOUR = ["color-contrast", "link-in-text-block"];
+  const findings = [];
+
+  async function run(name, options) {
+    const { violations } = await axe.run(document, { resultTypes: ["violations"], ...options });
+    for (const { id, impact, nodes } of violations) {
+      if (impact !== "serious" && impact !== "critical") continue;
+      findings.push(`${id} (${name}): ${nodes[0].html.slice(0, 150)} ${nodes[0].failureSummary}`);
+    }
+  }
+
+  // Keeps the first element of each kind, a kind being its own and its ancestors' markup.
+  function keepOneOfEach(element, path, seen) {
+    const kind = `${path}>${element.tagName}.${element.classList}[${element.style?.cssText}]`;
+    const ownText = [...element.childNodes].some((n) => n.nodeType === 3 && n.data.trim());
+    let novel = seen.size < seen.add(kind + ownText).size;
+    for (const child of [...element.children]) novel = keepOneOfEach(child, kind, seen) || novel;
+    if (!novel) element.remove();
+    return novel;
+  }
+
+  for (const formula of all("mjx-container")) {
+    const { width, height } = formula.firstElementChild.getBoundingClientRect();
+    const standIn = Object.assign(document.createElement("span"), { textContent: "x" });
+    if (formula.hasAttribute("display")) {
+      standIn.style = `display: inline-block; width: ${width}px; height: ${height}px`;
+    }
+    formula.replaceChildren(standIn);
+  }
+  const tokens = new Set();
+  for (const token of all(".highlight pre span")) {
+    if (tokens.size === tokens.add(token.className).size) token.replaceWith(token.textContent);
+  }
+  await run("markup", { rules: Object.fromEntries(COLOUR.map((id) => [id, { enabled: false }])) });
+
+  keepOneOfEach(document.querySelector("article"), "", new Set());
+  all(".lm-scene svg :not(text, tspan, g, svg)").forEach((shape) => shape.remove());
+  const still = "* { transition: none !important }";
+  document.head.append(Object.assign(document.createElement("style"), { textContent: still }));
+  for (const theme of ["light", "dark"]) {
+    document.documentElement.dataset.theme = theme;
+    await run(theme, { runOnly: COLOUR });
+  }
+  return findings;
+}

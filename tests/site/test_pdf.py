@@ -1,0 +1,78 @@
+"""The printed book, on two chapters that refer to each other."""
+
+import shutil
+import subprocess
+
+import pytest
+
+from linmod_book import pdf
+
+SECOND = r"""# Second
+
+In prose: β₁, Xᵀy and σ². In mathematics: $\boldsymbol\beta \lt 1$.
+
+:::{prf:lemma} Other
+:label: lem-second-other
+
+By {prf:ref}`thm-example-orthogonal`, {ref}`ex-example-scale` and {eq}`eq-example-slope`.
+:::
+
+```{code-cell} ipython3
+print("‖Xᵀe‖² ≤ ε₀")  # λ
+```
+"""
+TOC = """format: jb-book
+root: book/index
+parts:
+- {chapters: [{file: book/before}]}
+- {caption: One, numbered: 2, chapters: [{file: book/example}]}
+- {caption: Two, numbered: 2, chapters: [{file: book/second}]}
+- {caption: Reference, chapters: [{file: book/bibliography}]}
+"""
+
+
+@pytest.fixture(autouse=True)
+def _tex(unavailable):
+    if not all(map(shutil.which, [*pdf.PROGRAMS, "pdftotext"])):
+        unavailable("The PDF needs TeX and poppler: see docs/publishing.md.")
+
+
+def test_print_has_stills_and_the_websites_numbers(small_book):
+    small_book.write("book/before.md", "# An unnumbered page\n\nText.\n")
+    small_book.write("book/second.md", small_book.HEADER + SECOND)
+    small_book.write("_toc.yml", TOC)
+    built = small_book.build("--pdf")
+    assert built.returncode == 0, built.stdout
+
+    def poppler(*command):
+        book = small_book.root / "_build/linear-regression.pdf"
+        arguments = [book if word == "PDF" else word for word in command]
+        return subprocess.run(arguments, capture_output=True, encoding="utf-8", check=True).stdout
+
+    text = " ".join(poppler("pdftotext", "-layout", "PDF", "-").split())
+    for expected in (
+        "Part II",
+        "(1.1), Theorem 1.1, Figure 1.1, Exercise 1.1",
+        "Theorem 1.1 (Orthogonal residuals).",
+        "Figure 1.3. Each residual",
+        "Exercise 1.1 (A change of units).",
+        "Solution. The numerator",
+        "Lemma 2.1 (Other). By Theorem 1.1, Exercise 1.1 and (1.1).",
+        "Seber and Lee (2003)",
+        "Linear Regression Analysis",
+        "slope = x @ y",
+        "𝜷",
+    ):
+        assert expected in text
+    assert text.count("ᵀ") == 3
+    for left_out in ("??", "plt.subplots", "Check: the residuals"):
+        assert left_out not in text
+    assert poppler("pdfimages", "-list", "PDF").count(" image ") == 3
+
+
+def test_what_latex_shrugs_off_is_reported(tmp_path):
+    source = tmp_path / "faulty.tex"
+    source.write_text(r"\documentclass{book}\begin{document}\ref{gone} 漢\end{document}", "utf-8")
+    missing, undefined = sorted(pdf.typeset(source), reverse=True)
+    assert "Missing character" in missing
+    assert "gone" in undefined
