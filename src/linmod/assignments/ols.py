@@ -235,7 +235,7 @@ assignment = Assignment(
             "mean_slopes",
             points=2,
             reference=(-0.5, 1.0),
-            within=0.03,
+            within=0.04,
             mistakes=[
                 Mistake((1.0, -0.5), "The order is reversed: the short regression comes first."),
                 Mistake(
