@@ -71,7 +71,7 @@ def _texts(shape: list[int], items: list[str]) -> Any:
 
 def _extension(dtype: str, items: list[Any]) -> Any:
     if _EXTENSION_DTYPE.fullmatch(dtype):
-        return pd.array(_list(items), dtype=pd.api.types.pandas_dtype(dtype))
+        return pd.Series(_list(items), dtype=pd.api.types.pandas_dtype(dtype)).array
     return pd.Series(_list(items)).array
 
 

@@ -34,7 +34,7 @@ def _line(kind: str, fields: Mapping[str, object], payload: bytes) -> bytes:
 
 
 def problem_fields(problem: Problem | None) -> list[str] | None:
-    return problem and [problem.message, problem.type, problem.traceback]
+    return [problem.message, problem.type, problem.traceback] if problem else None
 
 
 @dataclass(frozen=True)

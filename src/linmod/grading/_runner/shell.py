@@ -37,7 +37,7 @@ class GradingShell(InteractiveShell):
         self.problem = None
         self.execution_count = number
         self._remember(number, source)
-        result = self.run_cell(source, store_history=False)
+        result = self.run_cell(source, store_history=False)  # type: ignore[no-untyped-call]
         self._transformed = None
         if error := result.error_before_exec or result.error_in_exec:
             self._record(error)
@@ -75,7 +75,8 @@ class GradingShell(InteractiveShell):
         self._record(sys.exception())
 
     def system(self, cmd: str) -> None:
-        for chunk in self._shell_output(self.var_expand(cmd, depth=1)):
+        command = self.var_expand(cmd, depth=1)  # type: ignore[no-untyped-call]
+        for chunk in self._shell_output(command):
             sys.stdout.write(chunk)
 
     def getoutput(self, cmd: str, split: bool = True, depth: int = 0) -> Any:
@@ -115,7 +116,7 @@ def make_shell() -> GradingShell:
     config.HistoryManager.enabled = False  # no database and no thread, so forking is safe
     config.InteractiveShell.cache_size = 3
     shell = GradingShell.instance(config=config)
-    shell.db = {}  # type: ignore[assignment]  # %cd would write to a folder of IPython's
+    shell.db = {}  # %cd would write to a folder of IPython's
     formatter: Any = shell.display_formatter
     formatter.format = lambda *_, **__: ({}, {})  # nobody looks, and tables are slow to lay out
     magics = dict.fromkeys(_INSTALLERS, _decline_install)
