@@ -172,3 +172,10 @@ def test_penalty_contours_against_ridge_and_lasso(show):
         page.get_by_label("Budget t").press("End")
         seen = values(page)
         assert seen["ridge"] == seen["lasso"] == {"coef": seen["center"], "penalty": 0}
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_no_part_takes_the_class_that_sphinx_and_jupyter_style_as_code(show, name):
+    with show(SCENES[name]()) as page:
+        assert handle(page).is_visible()
+        assert page.locator(".highlight").count() == 0

@@ -48,8 +48,8 @@ export function mount(parent, data) {
     return {
       shapes: [
         view.axes,
-        segments([[[pivot, floor], [here[0], floor]]], "highlight thick"),
-        segments([[[here[0], floor], here]], "highlight thin dotted"),
+        segments([[[pivot, floor], [here[0], floor]]], "accent thick"),
+        segments([[[here[0], floor], here]], "accent thin dotted"),
         polygon([[pivot, floor - 9], [pivot - 6, floor], [pivot + 6, floor]], "solid data"),
         label([pivot, floor - 19], "mean", "tick halo"),
         view.clip(
@@ -65,7 +65,7 @@ export function mount(parent, data) {
         {
           name: "Leverage",
           text: write(leverage),
-          parts: [[leverage, "highlight"]],
+          parts: [[leverage, "accent"]],
           mark: [2 / n, "average"],
         },
         {
@@ -94,7 +94,7 @@ export function mount(parent, data) {
   const stage = createStage(parent, data, { height, draw });
   const handle = stage.handle({
     name: "The chosen point",
-    style: "highlight",
+    style: "accent",
     position: () => points()[chosen],
     move: (point) => ([x[chosen], y[chosen]] = view.valueAt(point)),
     describe: () => `point ${chosen + 1} of ${n}, at ${writeX(x[chosen])}, ${writeY(y[chosen])}`,

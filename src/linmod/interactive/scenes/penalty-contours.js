@@ -90,7 +90,7 @@ export function mount(parent, data) {
       label([left + 2, top - 15], title, "", "start"),
       label([left + width - 2, top - 15], `λ = ${formatter(penalty)(penalty)}`, "tick", "end"),
       view.clip(
-        zeros.map((wedge) => polygon(onScreen(wedge), "wash highlight")),
+        zeros.map((wedge) => polygon(onScreen(wedge), "wash accent")),
         [1, 2, 3, 4, 5, 6, 7, 8].map((k) => curve(ring((k * spacing) ** 2), "muted hair")),
         polygon(region, "wash deep band"),
         segments([[[left, oy], [left + width, oy]], [[ox, top], [ox, top + height]]], "data hair"),

@@ -129,7 +129,7 @@ export function mount(parent, data) {
   const stage = createStage(parent, data, { height, draw });
   stage.handle({
     name: "The tip of y",
-    style: "highlight",
+    style: "accent",
     position: () => view.at(y),
     move: moveTip,
     describe: () => observed().map(write).join(", "),
