@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 CHECKOUT = Path(__file__).parents[2]
+OURS = ("PYTHON", "PYTEST", "JUPYTER")  # Variables that would tell a command it is under test.
 
 
 class Environment:
@@ -15,7 +16,7 @@ class Environment:
     def __init__(self, home):
         self.home = home
         self.programs = home / "venv" / ("Scripts" if os.name == "nt" else "bin")
-        inherited = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "JUPYTER"))}
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith(OURS)}
         self.variables = inherited | {
             "PATH": f"{self.programs}{os.pathsep}{os.environ['PATH']}",
             "VIRTUAL_ENV": str(home / "venv"),
