@@ -85,6 +85,7 @@ def failing_under_nbval(request, tmp_path_factory, nbval_lax):
     cells = [
         (name, source)
         for name in (item.callspec.params["name"] for item in users)
+        if exercise(name).exists()  # or one unreleased assignment would fail them all
         for source in ["%reset -f", *filter(None, code_of(read_cells(exercise(name))))]
     ]
     notebook = tmp_path_factory.mktemp("nbval") / "exercises.ipynb"
