@@ -39,7 +39,7 @@ def test_a_level_with_only_zeros_is_named(model):
 
 def test_separation_by_a_combination_alone():
     X = np.random.default_rng(0).normal(size=(300, 3))
-    with pytest.raises(lm.LinmodError, match=r"^Complete.*combination of 'x1', 'x2'"):
+    with pytest.raises(lm.LinmodError, match=r"^Complete.*combination of 'x[12]', 'x[12]'"):
         lm.logit(X, X[:, 0] > X[:, 1])
 
 

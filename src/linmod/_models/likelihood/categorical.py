@@ -28,7 +28,8 @@ def outcome_levels(design: Design) -> pd.Index:
             f"{design.responses[0]!r} is {listing(values)} in every row used, so there is nothing "
             "to explain: the likelihood has no maximum, as under complete separation."
         )
-    return pd.Index(values, name="outcome")
+    outcomes: pd.Index = pd.Index(values, name="outcome")
+    return outcomes
 
 
 def count_outcomes(design: Design) -> int:

@@ -108,7 +108,7 @@ class CustomFit(LikelihoodFit):
         """An error: only the author of the log-likelihood knows what it predicts."""
         raise LinmodError("A fit by lm.mle has no X, y or fitted values. Compute them from coef.")
 
-    X = y = fitted = residuals = _fitted = _residuals = property(predict)  # type: ignore[assignment]
+    X = y = fitted = residuals = _fitted = _residuals = property(predict)
 
     def _restricted(self, A: Floats, c: Floats) -> Expansion:
         """The maximum subject to Aθ = c, from the nearest point that satisfies it."""
@@ -233,4 +233,4 @@ def mle(
 def _information(point: Expansion, kind: str) -> Factorization:
     if kind == "outer-product":
         return factorize(point.scores)
-    return factorize(np.linalg.cholesky(point.information).T)
+    return factorize(linalg.cholesky(point.information))

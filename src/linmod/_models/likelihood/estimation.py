@@ -62,8 +62,10 @@ def estimate(
         separation = find_separation(likelihood, ascent.theta)
     if separation is not None:
         sizes = np.abs(report @ separation.direction)[: len(at)] * np.ptp(design.X, axis=0)[at]
-        moving = np.unique(at[sizes > 1e-6 * sizes.max(initial=0)])
-        raise _no_maximum(design, separation, [design.names[j] for j in moving])
+        moving = np.argsort(-sizes)[: np.sum(sizes > 1e-6 * sizes.max(initial=0))]
+        raise _no_maximum(
+            design, separation, list(dict.fromkeys(design.names[j] for j in at[moving]))
+        )
     if not ascent.converged:
         raise LinmodError(
             f"The fit did not converge in {ascent.iterations} steps, although the likelihood has "
@@ -85,10 +87,12 @@ def _no_maximum(design: Design, separation: Separation, columns: Sequence[str]) 
             "contradicting the censored ones, so it grows for ever as σ goes to 0."
         )
     rows = "every row" if separation.complete else name_rows(design.index[separation.rows])
-    named = listing(columns, 10) if columns else "the intercept"
+    named = listing(columns) if columns else "The intercept"
+    if len(columns) > 1:
+        named = f"A combination of {named} (largest part first)"
     return LinmodError(
         f"{'Complete' if separation.complete else 'Quasi-complete'} separation: the likelihood has "
-        f"no maximum. {'A combination of ' * (len(columns) > 1)}{named} rules out values of "
+        f"no maximum. {named} rules out values of "
         f"{design.responses[0]!r} without error in {rows}, so the estimates run off to infinity. "
         "Leave out a predictor, merge sparse levels, or collect more rows."
     )

@@ -35,7 +35,7 @@ class MultinomialLikelihood(Likelihood):
     @property
     def indicators(self) -> Floats:
         """(n, K) 1 for the outcome that occurred."""
-        return np.eye(self.outcomes)[self.y.astype(int)]
+        return np.asarray(np.eye(self.outcomes)[self.y.astype(int)])
 
     def stacked(self, vectors: Floats) -> Floats:
         """(..., n, k) the Kronecker product of each row of (..., n, K), less its first, with zᵢ."""

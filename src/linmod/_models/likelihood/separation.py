@@ -51,7 +51,8 @@ def find_separation(likelihood: Likelihood, theta: Floats) -> Separation | None:
         directions.append(direction)
     if not directions:
         return None
-    return Separation(directions[0], np.unique(cone.rows[strict]), strict.all() and not len(level))
+    complete = bool(strict.all()) and not len(level)
+    return Separation(directions[0], np.unique(cone.rows[strict]), complete)
 
 
 def _proves_overlap(likelihood: Likelihood, theta: Floats) -> bool:
