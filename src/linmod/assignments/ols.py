@@ -33,7 +33,7 @@ def sample(rng: np.random.Generator, columns: int | None = None) -> tuple[Floats
 
 def sample_with_candidate(rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
     X, y = sample(rng)
-    return X, y, rng.normal(size=X.shape[1])
+    return X, y, rng.normal(size=int(X.shape[1]))
 
 
 def redundant_sample(rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
