@@ -172,7 +172,7 @@ assignment = Assignment(
             forbid=PACKAGES,
             mistakes=[
                 Mistake(
-                    lambda H, E: from_roots(np.linalg.eigvalsh(np.linalg.solve(E, H))),
+                    lambda H, E: from_roots(linalg.eigvalsh(np.linalg.solve(E, H))),
                     "The product of two symmetric matrices need not be symmetric, and `eigh` "
                     "reads only one triangle of it.",
                 ),
