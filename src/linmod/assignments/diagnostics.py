@@ -25,7 +25,7 @@ def design_only(rng: np.random.Generator) -> tuple[Floats]:
 
 def fit_and_group(rng: np.random.Generator, size: int = 3) -> tuple[Floats, Floats, Floats, Floats]:
     X, y = sample(rng)
-    C = np.linalg.inv(X.T @ X)
+    C = np.asarray(np.linalg.inv(X.T @ X), dtype=np.float64)
     return C @ X.T @ y, C, X[:size], residuals(X, y)[:size]
 
 
