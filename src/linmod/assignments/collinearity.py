@@ -1,6 +1,7 @@
 """Checks for the chapter "Collinearity"."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 import linmod as lm
@@ -60,8 +61,8 @@ def proportions(X: Floats, *, axis: int = 0, power: int = 2) -> Floats:
     return np.asarray(parts / parts.sum(axis=axis, keepdims=True))
 
 
-def block_determinant(A: Floats, term: list[int]) -> float:
-    return float(np.linalg.det(A[np.ix_(term, term)]))
+def block_determinant(A: ArrayLike, term: list[int]) -> float:
+    return float(np.linalg.det(np.asarray(A)[np.ix_(term, term)]))
 
 
 def gvif(P: Floats, term: list[int]) -> float:
