@@ -15,7 +15,7 @@ WAGES = "log(wage) ~ gender * occupation"
 
 def unequal_groups(rng: np.random.Generator) -> tuple[list[Floats]]:
     sizes = rng.choice(np.arange(3, 14), size=rng.integers(3, 6), replace=False)
-    return ([rng.normal(rng.uniform(5, 10), 2, size) for size in sizes],)
+    return ([rng.normal(rng.uniform(5, 10), 2, int(size)) for size in sizes],)
 
 
 def two_groups(rng: np.random.Generator) -> tuple[Floats, Floats, float, float]:

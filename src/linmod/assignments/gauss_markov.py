@@ -24,7 +24,7 @@ def sample(rng: np.random.Generator) -> tuple[Floats, Floats]:
 
 def covariance_and_weights(rng: np.random.Generator) -> tuple[Floats, Floats]:
     X = design(rng)
-    return 9 * inverse_gram(X), rng.normal(scale=2, size=X.shape[1])
+    return 9 * inverse_gram(X), rng.normal(scale=2, size=len(X.T))
 
 
 def predictor_and_size(rng: np.random.Generator) -> tuple[Floats, int]:

@@ -26,7 +26,7 @@ def sample(rng: np.random.Generator) -> tuple[Floats, Floats]:
 
 def estimates(rng: np.random.Generator) -> tuple[Floats, Floats]:
     X, y = sample(rng)
-    return rng.uniform(1.5, 4, X.shape[1]), sandwich(X, residuals(X, y) ** 2)
+    return rng.uniform(1.5, 4, len(X.T)), sandwich(X, residuals(X, y) ** 2)
 
 
 def hypothesis(rng: np.random.Generator) -> tuple[Floats, Floats, Floats, Floats]:
