@@ -71,7 +71,8 @@ def _draw(
     ax.plot(*((fitted + np.array([back, back + rise, rise])) @ screen).T, color=colors.ink, lw=1)
     ax.plot(*(np.array([fitted, y]) @ screen).T, color=colors.residual, linewidth=2.5)
     words: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 14}
-    ax.text(*((fitted + y) / 2 @ screen + [radius / 14, 0]), "$e$", color=colors.residual, **words)
+    across, above = (fitted + y) / 2 @ screen
+    ax.text(across + radius / 14, above, "$e$", color=colors.residual, **words)
     for vector, name, color in [
         (columns[0], "$x_1$", colors.data),
         (columns[1], "$x_2$", colors.data),
@@ -81,7 +82,8 @@ def _draw(
         tip = vector @ screen
         arrow = {"arrowstyle": "-|>", "color": color, "linewidth": 2, "shrinkA": 0, "shrinkB": 0}
         ax.annotate("", tip, (0, 0), arrowprops=arrow)
-        ax.text(*(tip + radius / 12 * tip / (np.linalg.norm(tip) or 1)), name, color=color, **words)
+        across, above = tip + radius / 12 * tip / (np.linalg.norm(tip) or 1)
+        ax.text(across, above, name, color=color, **words)
     ax.margins(0.03, 0.1)
     ax.set_aspect("equal")
     ax.set_axis_off()
