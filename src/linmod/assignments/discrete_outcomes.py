@@ -89,7 +89,7 @@ def ordered_problem(rng: np.random.Generator) -> tuple[Floats, Floats]:
 
 
 def ordered_probabilities(eta: Floats, cuts: Floats) -> Floats:
-    return np.diff(special.expit(cuts - eta[:, None]), prepend=0, append=1)
+    return np.asarray(np.diff(special.expit(cuts - eta[:, None]), prepend=0, append=1))
 
 
 assignment = Assignment(

@@ -18,7 +18,7 @@ def linear_sample(rng: np.random.Generator) -> tuple[Floats, Floats]:
 
 def linear_sample_with_candidate(rng: np.random.Generator) -> tuple[Floats, Floats, Floats, float]:
     X, y = linear_sample(rng)
-    return X, y, rng.normal(size=X.shape[1]), float(rng.uniform(2, 6))
+    return X, y, rng.normal(size=int(X.shape[1])), float(rng.uniform(2, 6))
 
 
 def long_sample(rng: np.random.Generator) -> tuple[Floats, Floats, Floats, float]:
@@ -38,7 +38,7 @@ def normal_mle(X: Floats, y: Floats, lost: int = 0, power: float = 1) -> tuple[F
 def waiting_times(rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
     """A design, exponential responses, and coefficients that are near the truth."""
     X, _ = linear_sample(rng)
-    beta = rng.normal(scale=0.4, size=X.shape[1])
+    beta = rng.normal(scale=0.4, size=int(X.shape[1]))
     return X, rng.exponential(np.exp(X @ beta)), beta + rng.normal(scale=0.2, size=len(beta))
 
 
@@ -95,7 +95,7 @@ def sandwich(X: Floats, y: Floats, beta: Floats, *, weighted: bool, by_row: bool
     bread = np.linalg.inv(X.T @ (mu[:, None] * X) if weighted else X.T @ X)
     scores = X * (y - mu)[:, None]
     pooled = scores if by_row else scores.sum(axis=0, keepdims=True)
-    return np.sqrt(np.sum((pooled @ bread) ** 2, axis=0))
+    return np.asarray(np.linalg.norm(pooled @ bread, axis=0))
 
 
 def gamma_shape() -> tuple[float, float]:
