@@ -67,7 +67,8 @@ def test_print_has_stills_and_the_websites_numbers(small_book):
     assert text.count("ᵀ") == 3
     for left_out in ("??", "plt.subplots", "Check: the residuals"):
         assert left_out not in text
-    assert poppler("pdfimages", "-list", "PDF").count(" image ") == 3
+    kinds = [row.split()[2] for row in poppler("pdfimages", "-list", "PDF").splitlines()[2:]]
+    assert kinds.count("image") == 3
 
 
 def test_what_latex_shrugs_off_is_reported(tmp_path):
