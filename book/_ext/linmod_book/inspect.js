@@ -18,7 +18,8 @@
   const width = document.documentElement.clientWidth;
   const excess = document.documentElement.scrollWidth - width;
   const sticksOut = (each) => each.getBoundingClientRect().right > width + 1;
-  const culprits = all("article *").filter((each) => sticksOut(each) && !sticksOut(each.parentNode));
+  const outermost = (each) => sticksOut(each) && !sticksOut(each.parentNode);
+  const culprits = all("article :not(pre *, mjx-container *)").filter(outermost);
 
   return {
     "broken formulas": [...broken, ...unrendered.map(excerpt)],
