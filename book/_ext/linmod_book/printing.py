@@ -11,8 +11,14 @@ from sphinx_exercise.nodes import is_exercise_node
 
 
 def setup(app: Sphinx) -> None:
-    app.set_translator("latex", Translator)
+    app.connect("builder-inited", _use_translator)
     app.add_post_transform(ForPaper)
+
+
+def _use_translator(app: Sphinx) -> None:
+    # Only for print: the theme leaves out its own translator if it finds any other.
+    if app.builder.format == "latex":
+        app.set_translator("latex", Translator)
 
 
 class Translator(LaTeXTranslator):
