@@ -33,7 +33,7 @@ lint: install
 
 bench: install
 	$(RUN) -m uv pip install --quiet -c requirements.txt -e '.[bench]'
-	$(RUN) -m benchmarks
+	$(RUN) -m benchmarks $(ONLY)
 
 install: $(INSTALLED)
 

@@ -15,6 +15,7 @@ import linmod.grading
 from linmod_book.surface import parameters, result_types, returned_by
 
 _FENCE = "`````"
+_HAT = re.compile(r"`[^`]*`|(\w)\u0302")
 
 
 class _Generated(SphinxDirective):
@@ -78,5 +79,10 @@ def _prose(docstring: str) -> str:
             block = "```pycon\n" + re.sub(r" *# doctest:.*", "", block) + "\n```"
         elif block.startswith(("Attributes:", "Args:")):
             block = re.sub(r"(?m)^    (\w+):", r"- `\1`:", block.partition("\n")[2])
-        blocks.append(block)
+        blocks.append(block if block.startswith("```") else _HAT.sub(_typeset_hat, block))
     return "\n\n".join(blocks)
+
+
+def _typeset_hat(found: re.Match[str]) -> str:
+    """The text font draws a combining hat through a tall letter."""
+    return f"{{math}}`\\hat {found[1]}`" if found[1] else found[0]

@@ -12,7 +12,7 @@ from linmod._design.columns import name_rows
 from linmod._design.encoding import CONSTANT_TERM, Encoding, encode_columns, encode_terms
 from linmod._design.tables import as_table, column_or_values, is_labelled
 from linmod._errors import LinmodError, unknown_name
-from linmod._solver import constant_column
+from linmod._intercept import constant_column
 from linmod._types import Column, Data, Floats, Integers
 
 

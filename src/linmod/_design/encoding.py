@@ -15,7 +15,7 @@ from formulaic.parser.types import Factor, Term
 from linmod._design import columns, formula
 from linmod._design.tables import get_column
 from linmod._errors import LinmodError, listing
-from linmod._solver import constant_column
+from linmod._intercept import constant_column
 from linmod._types import Floats
 
 INTERCEPT = "Intercept"

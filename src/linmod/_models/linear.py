@@ -13,12 +13,13 @@ from linmod._design.columns import name_rows
 from linmod._design.rows import checked_weights
 from linmod._design.tables import column_or_values
 from linmod._errors import LinmodError, LinmodWarning, require_choice, warn
+from linmod._intercept import constant_column
 from linmod._models.covariance import Covariance, CovarianceKind, choose_sandwich
 from linmod._models.effects import At, partial_effects
 from linmod._models.hypothesis import HypothesisTest
 from linmod._models.wald import WaldFit, critical_value
 from linmod._options import require_level
-from linmod._solver import Solution, constant_column
+from linmod._solver import Solution
 from linmod._types import Column, Data, Floats
 
 Interval = Literal["confidence", "prediction", "band"]

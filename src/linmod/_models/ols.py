@@ -1,8 +1,8 @@
 """Ordinary and weighted least squares."""
 
 from linmod._design import Design, build_design
-from linmod._design.borrowed import borrow
 from linmod._errors import LinmodError, warn
+from linmod._models.borrowed import borrow
 from linmod._models.fit import mark_aliased
 from linmod._models.linear import LinearFit, classical_covariance
 from linmod._solver import Solution, from_normal_equations, least_squares

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
+from linmod._intercept import constant_column
 from linmod._solver import passes
 from linmod._solver.rank import column_lengths, independent_columns
 from linmod._types import Floats, Mask
@@ -78,13 +79,6 @@ class Factorization:
         """Whether a vector, or every column of a matrix, is a combination of the columns of X."""
         joint = factorize(np.column_stack([self.X[:, self.kept], v]))
         return not joint.kept[self.rank :].any()
-
-
-def constant_column(X: Floats) -> int | None:
-    """The position of the first column that holds one non-zero value throughout."""
-    head = X[:64]
-    candidates = np.flatnonzero((head == head[:1]).all(axis=0) & head.any(axis=0))
-    return next((int(j) for j in candidates if (X[:, j] == X[0, j]).all()), None)
 
 
 def factorize(X: Floats, weights: Floats | None = None) -> Factorization:

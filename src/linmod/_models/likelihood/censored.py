@@ -11,6 +11,7 @@ from scipy import linalg
 from linmod._design import Design, build_design
 from linmod._design.columns import name_rows
 from linmod._errors import LinmodError, require_choice, warn
+from linmod._intercept import constant_column
 from linmod._models.effects import At
 from linmod._models.hypothesis import HypothesisTest
 from linmod._models.likelihood.concave import Cone, Likelihood
@@ -20,7 +21,7 @@ from linmod._models.likelihood.latent import NORMAL
 from linmod._models.likelihood.margins import Response, partial_effects
 from linmod._models.likelihood.result import RegressionFit
 from linmod._models.wald import critical_value
-from linmod._solver import constant_column, least_squares
+from linmod._solver import least_squares
 from linmod._types import Column, Data, Floats, Model
 
 Scale = Literal["response", "latent", "uncensored"]

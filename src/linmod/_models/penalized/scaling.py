@@ -8,7 +8,7 @@ from scipy import linalg
 
 from linmod._design import Design
 from linmod._errors import LinmodError, listing, warn
-from linmod._solver import constant_column
+from linmod._intercept import constant_column
 from linmod._types import Floats, Integers, Mask
 
 EPSILON = float(np.finfo(float).eps)

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from linmod._design import Design
-from linmod._solver import Factorization, constant_column, factorize
+from linmod._intercept import constant_column
+from linmod._solver import Factorization, factorize
 from linmod._types import Floats
 
 _EPSILON = float(np.finfo(float).eps)

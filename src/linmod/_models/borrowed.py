@@ -13,7 +13,7 @@ import pandas as pd
 from linmod._design.build import build_design
 from linmod._design.design import Design
 from linmod._errors import LinmodError
-from linmod._solver import constant_column
+from linmod._intercept import constant_column
 from linmod._solver.passes import normal_equations
 from linmod._types import Data, Floats, Model
 
