@@ -87,10 +87,8 @@ def interaction(means: Floats, m: int) -> float:
     return float(m * np.sum((means - additive) ** 2))
 
 
-def gender_ss(kind: Literal[1, 2, 3]) -> float:
-    return float(
-        lm.anova(lm.ols(WAGES, lm.datasets.load("cps1985")), type=kind)["sum_sq"]["gender"]
-    )
+def gender_ss(kind: Literal[1, 2, 3], term: str = "gender") -> float:
+    return float(lm.anova(lm.ols(WAGES, lm.datasets.load("cps1985")), type=kind)["sum_sq"][term])
 
 
 def gender_ss_at_reference() -> float:
@@ -99,14 +97,21 @@ def gender_ss_at_reference() -> float:
 
 
 def lack_of_fit(
-    x: Floats, y: Floats, *, used: int = 2, by_size: bool = True, pure: bool = True
+    x: Floats,
+    y: Floats,
+    *,
+    used: int = 2,
+    by_size: bool = True,
+    pure: bool = True,
+    whole: bool = False,
 ) -> tuple[float, float]:
     _, group, sizes = np.unique(x, return_inverse=True, return_counts=True)
     means, line = (np.bincount(group, y) / sizes)[group], np.polyval(np.polyfit(x, y, 1), x)
     sslf = np.sum((means - line) ** 2 / (1 if by_size else sizes[group]))
     sspe, n, g = np.sum((y - means) ** 2), len(y), len(sizes)
     noise = sspe / (n - g) if pure else np.sum((y - line) ** 2) / (n - 2)
-    return float(sslf / (g - used) / noise), float(1 - sspe / (n * y.var()))
+    misfit = sslf + sspe if whole else sslf
+    return float(misfit / (g - used) / noise), float(1 - sspe / (n * y.var()))
 
 
 def tray_rejections(tray_variance: float) -> float:
@@ -140,6 +145,14 @@ assignment = Assignment(
                 Mistake(
                     lambda groups: one_way(groups) * (1 - 1 / len(groups)),
                     "One dimension between the groups went on the overall mean.",
+                ),
+                Mistake(
+                    lambda groups: (
+                        one_way(groups)
+                        * (sum(map(len, groups)) - 1)
+                        / (sum(map(len, groups)) - len(groups))
+                    ),
+                    "Every group's mean costs the sum within groups a degree of freedom.",
                 ),
             ],
         ),
@@ -248,6 +261,10 @@ assignment = Assignment(
                     lambda means, m: interaction(means, m) + m * means.size * means.mean() ** 2,
                     "Subtracting the row mean and the column mean removes the overall mean twice.",
                 ),
+                Mistake(
+                    lambda means, m: interaction(means, m) / (len(means) - 1) / (len(means.T) - 1),
+                    "This is the mean square, and the question asks for the sum of squares.",
+                ),
             ],
         ),
         Value(
@@ -262,6 +279,10 @@ assignment = Assignment(
                 Mistake(
                     gender_ss_at_reference,
                     "This compares men and women in the reference occupation alone.",
+                ),
+                Mistake(
+                    lambda: gender_ss(2) + gender_ss(2, "gender:occupation"),
+                    "Your larger model gained the interaction as well as gender.",
                 ),
             ],
         ),
@@ -315,6 +336,10 @@ assignment = Assignment(
                 Mistake(
                     lambda x, y: (lack_of_fit(x, y)[0], np.corrcoef(x, y)[0, 1] ** 2),
                     "F is right, but this R² is the line's own. What could the best curve reach?",
+                ),
+                Mistake(
+                    lambda x, y: lack_of_fit(x, y, whole=True),
+                    "Your numerator is the line's whole RSS, which includes the pure error.",
                 ),
             ],
         ),

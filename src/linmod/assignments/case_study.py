@@ -93,8 +93,8 @@ def county_coverage() -> float:
     return float(np.mean(covered))
 
 
-def gain(kind: str = "cluster", change: float = -2) -> tuple[float, ...]:
-    fit = lm.ols(MODEL, districts("all"))
+def gain(kind: str = "cluster", change: float = -2, part: Part = "all") -> tuple[float, ...]:
+    fit = lm.ols(MODEL, districts(part))
     if kind != "classical":
         fit = fit.with_cov("HC3") if kind == "HC3" else fit.with_cov("cluster", groups="county")
     ends = change * fit.conf_int().loc["ratio"].to_numpy()
@@ -111,8 +111,8 @@ assignment = Assignment(
             "controls",
             correct="ac",
             hints={
-                "b": "About (b): how is the response calculated?",
-                "d": "About (d): extra teachers are paid for. If spending is held fixed, what else "
+                "b": "How is the response calculated?",
+                "d": "Extra teachers are paid for. If spending is held fixed, what else "
                 "must change, and is that the board's question?",
             },
         ),
@@ -194,6 +194,10 @@ assignment = Assignment(
                     lambda a, b: (compare_errors(a, b)[0], stats.sem((b - a) ** 2)),
                     "The difference of two squares is not the square of the difference.",
                 ),
+                Mistake(
+                    lambda a, b: (compare_errors(a, b)[0], np.std(b**2 - a**2, ddof=1)),
+                    "This is the spread of single districts. How precise is their mean?",
+                ),
             ],
         ),
         Value(
@@ -242,6 +246,7 @@ assignment = Assignment(
                     lambda: gain("HC3"),
                     "HC3 allows unequal variances, but still takes the districts as independent.",
                 ),
+                Mistake(lambda: gain(part="working"), "The model is fixed, so use every district."),
                 Mistake(lambda: gain(change=2), "This is for two more students a teacher."),
                 Mistake(lambda: gain(change=1), "This is the slope. Scale it to the proposal."),
                 Mistake(

@@ -80,6 +80,16 @@ def police_covariance() -> Floats:
     return np.asarray(fit.vcov.to_numpy()[1:3, 1:3], dtype=np.float64)
 
 
+def se_with_equal_slopes() -> float:
+    return float(lm.ols("y ~ I(Po1 + Po2) + Ed + Ineq", lm.datasets.load("uscrime")).se.iloc[1])
+
+
+def any_negative_coefficient() -> float:
+    police = lm.datasets.load("uscrime")[["Po1", "Po2"]]
+    runs = lm.simulate(police, [0, 10, 10], sigma=250, reps=20_000, seed=0)
+    return float((runs.coef.to_numpy() < 0).any(axis=1).mean())
+
+
 def chances_of_negative() -> Floats:
     """For each slope. The chance that both are negative is negligible, so the two add."""
     fit = lm.ols("y ~ Po1 + Po2", lm.datasets.load("uscrime"))
@@ -89,6 +99,10 @@ def chances_of_negative() -> Floats:
 def errors_after(X: Floats, candidates: Floats, sigma: float) -> Floats:
     grams = X.T @ X + candidates[:, :, None] * candidates[:, None, :]
     return np.asarray(sigma**2 * np.sum(1 / np.linalg.eigvalsh(grams), axis=1))
+
+
+def errors_after_inner_product(X: Floats, candidates: Floats, sigma: float) -> Floats:
+    return np.array([sigma**2 * np.trace(np.linalg.inv(X.T @ X + c @ c)) for c in candidates])
 
 
 def errors_after_each_in_turn(X: Floats, candidates: Floats, sigma: float) -> Floats:
@@ -169,6 +183,11 @@ assignment = Assignment(
                     "How many times does the covariance appear in the variance of a sum?",
                 ),
                 Mistake(lambda: police_covariance().sum(), "This is the variance."),
+                Mistake(
+                    se_with_equal_slopes,
+                    "The coefficient of a summed column is one slope that both share. That is "
+                    "another model, and another quantity.",
+                ),
             ],
         ),
         Simulation(
@@ -179,6 +198,7 @@ assignment = Assignment(
             within=0.02,
             mistakes=[
                 Mistake(lambda: chances_of_negative().mean(), "This counts one slope at a time."),
+                Mistake(any_negative_coefficient, "This counts a negative intercept as well."),
                 Mistake(0.0, "This counts samples in which both slopes are negative at once."),
                 Mistake(
                     lambda: 1 - chances_of_negative().sum(),
@@ -220,6 +240,10 @@ assignment = Assignment(
                 Mistake(
                     lambda X: proportions(unit_length(X)).T,
                     "The numbers are right, but each row should be a dimension.",
+                ),
+                Mistake(
+                    lambda X: proportions(unit_length(X))[::-1],
+                    "The rows are upside down. In which order does your routine list the values?",
                 ),
                 Mistake(proportions, "These change with the units of the columns."),
                 Mistake(
@@ -273,6 +297,11 @@ assignment = Assignment(
                 Mistake(
                     errors_after_each_in_turn,
                     "Earlier candidates are staying in your design. Each is added to X alone.",
+                ),
+                Mistake(
+                    errors_after_inner_product,
+                    "A new row adds a matrix to XᵀX. For a one-dimensional array, what shape has "
+                    "`c @ c.T`?",
                 ),
             ],
         ),

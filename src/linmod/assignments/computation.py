@@ -59,6 +59,13 @@ def cement_condition(*, scale: bool = True, intercept: bool = True) -> float:
     return float(np.linalg.cond(X / np.linalg.norm(X, axis=0) if scale else X))
 
 
+def truncated_substitution(L: Floats, c: Floats) -> Floats:
+    b = np.zeros_like(c)
+    for j in range(len(c)):
+        b[j] = (c[j] - L[j, :j] @ b[:j]) / L[j, j]
+    return b
+
+
 def mirror(v: Floats, A: Floats, factor: float = 2) -> Floats:
     return np.asarray(A - factor * np.outer(v, v @ A) / (v @ v))
 
@@ -88,6 +95,12 @@ def year_spread(sd: float = 0.001 / 12**0.5) -> float:
 def estimable(X: Floats, A: Floats) -> Mask:
     outside = A - A @ np.linalg.pinv(X, 1e-10) @ X
     return np.asarray(np.linalg.norm(outside, axis=1) < 1e-8)
+
+
+def two_dependences() -> tuple[Floats, Floats]:
+    """Two pairs of equal columns, and functions that respect one pair, neither or both."""
+    X = np.repeat(np.vander([1.0, 2, 4, 5, 7], 2), 2, axis=1)
+    return X, np.array([[1.0, 1, 1, 0], [1, 0, 1, 1], [1, 0, 1, 0], [1, 0, 0, 1], [2, 2, 1, 1]])
 
 
 def minimum_norm(X: Floats, y: Floats, tol: float) -> Floats:
@@ -162,6 +175,11 @@ assignment = Assignment(
                 Mistake(
                     lambda L, c: np.linalg.solve(np.tril(L, -1) + np.eye(len(c)), c),
                     "This assumes that the diagonal of L holds ones.",
+                ),
+                Mistake(
+                    truncated_substitution,
+                    "With integer arguments your answers are cut to whole numbers. What type of "
+                    "number does the array that you fill hold?",
                 ),
             ],
         ),
@@ -286,7 +304,10 @@ assignment = Assignment(
             points=2,
             reference=estimable,
             inputs=design_and_functions,
-            edge_cases={"a design of full rank": (np.vander([1.0, 2, 4], 2), np.eye(2))},
+            edge_cases={
+                "a design of full rank": (np.vander([1.0, 2, 4], 2), np.eye(2)),
+                "a design with two dependences": two_dependences(),
+            },
             mistakes=[
                 Mistake(
                     lambda X, A: A[:, -1] == 0,

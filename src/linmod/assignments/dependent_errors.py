@@ -9,7 +9,7 @@ import linmod as lm
 from linmod._types import Floats, Integers
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 
-PACKAGES = ["linmod", "statsmodels", "linearmodels"]
+PACKAGES = ["linmod", "statsmodels", "sklearn", "linearmodels"]
 
 
 def series(rng: np.random.Generator, n: int) -> Floats:
@@ -50,13 +50,13 @@ def solve_yule_walker(r: Floats) -> Floats:
 
 
 def prais_winsten(
-    X: Floats, y: Floats, rho: float, *, first: float | None = None, intercept: bool = True
+    X: Floats, y: Floats, rho: float, *, first: float | None = None, constant: float | None = None
 ) -> Floats:
     P = np.eye(len(y)) - rho * np.eye(len(y), k=-1)
     P[0, 0] = np.sqrt(1 - rho**2) if first is None else first
     X_star = P @ X
-    if not intercept:
-        X_star[:, 0] = 1
+    if constant is not None:
+        X_star[:, 0] = constant
     return np.asarray(np.linalg.lstsq(X_star, P @ y)[0], dtype=np.float64)
 
 
@@ -71,9 +71,15 @@ def bartlett(n: int, width: int) -> Floats:
     return np.asarray(linalg.toeplitz(np.maximum(1 - np.arange(n) / width, 0)))
 
 
-def cluster_se(X: Floats, y: Floats, groups: Integers, *, adjust: bool = True) -> Floats:
+def bartlett_without_last(n: int, lags: int) -> Floats:
+    return np.asarray(bartlett(n, lags + 1) * (bartlett(n, lags) > 0))
+
+
+def cluster_se(
+    X: Floats, y: Floats, groups: Integers, *, clusters: bool = True, rows: bool = True
+) -> Floats:
     (n, p), G = X.shape, len(np.unique(groups))
-    factor = G / (G - 1) * (n - 1) / (n - p) if adjust else 1.0
+    factor = (G / (G - 1) if clusters else 1.0) * ((n - 1) / (n - p) if rows else 1.0)
     return sandwich_se(X, y, factor * (groups[:, None] == groups))
 
 
@@ -83,6 +89,12 @@ def postwar(*, fixed: bool = True, cluster: bool = True, since: int = 1946) -> t
     fit = lm.fixed_effects(model, firms, groups="firm") if fixed else lm.ols(model, firms)
     se = fit.with_cov("cluster", groups="firm").se if cluster else fit.se
     return float(fit.coef["capital"]), float(se["capital"])
+
+
+def postwar_with_indicators() -> tuple[float, float]:
+    firms = lm.datasets.load("grunfeld").query("year >= 1946")
+    fit = lm.ols("inv ~ value + capital + C(firm)", firms).with_cov("cluster", groups="firm")
+    return float(fit.coef["capital"]), float(fit.se["capital"])
 
 
 @cache
@@ -176,7 +188,7 @@ assignment = Assignment(
             forbid=PACKAGES,
             mistakes=[
                 Mistake(
-                    partial(prais_winsten, first=1.0, intercept=False),
+                    partial(prais_winsten, first=1.0, constant=1.0),
                     "Write out the matrix P. Does this code apply it to every row, and to every "
                     "column?",
                 ),
@@ -185,8 +197,12 @@ assignment = Assignment(
                     "The first error has a larger variance than the innovations in the other rows.",
                 ),
                 Mistake(
-                    partial(prais_winsten, intercept=False),
+                    partial(prais_winsten, constant=1.0),
                     "The column of ones is transformed like any other, and does not stay constant.",
+                ),
+                Mistake(
+                    lambda X, y, rho: prais_winsten(X, y, rho, constant=1 - rho),
+                    "What does P do to the first entry of the column of ones?",
                 ),
                 Mistake(
                     partial(prais_winsten, first=0.0),
@@ -205,6 +221,10 @@ assignment = Assignment(
                 Mistake(
                     lambda X, y, lags: sandwich_se(X, y, bartlett(len(y), lags)),
                     "Your weight at the last lag is zero. Look at the denominator of the weights.",
+                ),
+                Mistake(
+                    lambda X, y, lags: sandwich_se(X, y, bartlett_without_last(len(y), lags)),
+                    "The last lag is missing. Where does your loop stop?",
                 ),
                 Mistake(
                     lambda X, y, lags: sandwich_se(X, y, np.ceil(bartlett(len(y), lags + 1))),
@@ -229,8 +249,12 @@ assignment = Assignment(
             forbid=PACKAGES,
             mistakes=[
                 Mistake(
-                    partial(cluster_se, adjust=False),
+                    partial(cluster_se, clusters=False, rows=False),
                     "This is the bare sandwich. CR1 has a small-sample factor.",
+                ),
+                Mistake(
+                    partial(cluster_se, rows=False),
+                    "CR1's factor also allows for the number of coefficients.",
                 ),
                 Mistake(lambda X, y, groups: cluster_se(X, y, groups) ** 2, "These are variances."),
                 Mistake(
@@ -254,6 +278,11 @@ assignment = Assignment(
                 Mistake(
                     partial(postwar, cluster=False),
                     "Fixed effects remove a firm's level, but its errors may still be dependent.",
+                ),
+                Mistake(
+                    postwar_with_indicators,
+                    "The estimate is right. With an indicator for each firm, CR1's factor counts "
+                    "them all in p. The question asks for the convention of `lm.fixed_effects`.",
                 ),
                 Mistake(partial(postwar, since=1935), "This uses all twenty years."),
             ],
@@ -279,7 +308,8 @@ assignment = Assignment(
             "next_step",
             correct="d",
             hints={
-                "a": "The t statistic assumes stationary errors. What does d say about them?",
+                "a": "The classical t assumes uncorrelated errors. What does the Durbin-Watson "
+                "statistic say about them?",
                 "b": "HC3 allows unequal variances, and still takes the errors as uncorrelated.",
                 "c": "With random walks, what happens to false rejections as n grows?",
             },

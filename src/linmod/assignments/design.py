@@ -202,6 +202,10 @@ assignment = Assignment(
                     lambda: (aircon() / 100, larger_lot() / 100),
                     "These are fractions. The question asks for percentages.",
                 ),
+                Mistake(
+                    lambda: (100 + aircon(), 100 + larger_lot()),
+                    "These give one price as a percentage of the other. By how much is it higher?",
+                ),
             ],
         ),
         Function(

@@ -51,6 +51,12 @@ def studentized(X: Floats, y: Floats, *, lost: int = 1) -> Floats:
     return np.asarray(r * np.sqrt((df - lost) / (df - r**2)))
 
 
+def studentized_by_raw_square(X: Floats, y: Floats) -> Floats:
+    e = residuals(X, y)
+    variance = (e @ e - e**2) / (len(y) - X.shape[1] - 1)
+    return np.asarray(e / np.sqrt(variance * (1 - leverage(X))))
+
+
 def cooks_distance(X: Floats, y: Floats, *, adjusted: bool = True, uncounted: int = 0) -> Floats:
     r, h = standardized(X, y) if adjusted else semi_studentized(X, y), leverage(X)
     return np.asarray(r**2 / (X.shape[1] - uncounted) * h / (1 - h))
@@ -62,16 +68,16 @@ def breusch_pagan(X: Floats, y: Floats, *, uncounted: int = 1, power: int = 2) -
     return float(statistic), float(stats.chi2.sf(statistic, X.shape[1] - uncounted))
 
 
-def worst_day(multiplier: float = 21) -> tuple[int, float]:
+def worst_day(multiplier: float = 21, df: int = 16) -> tuple[int, float]:
     fit = lm.ols("stack_loss ~ Air_Flow + Water_Temp + Acid_Conc", lm.datasets.load("stackloss"))
-    test = lm.outlier_test(fit)
-    return int(str(test.row)), multiplier * test.p_unadjusted
+    size = lm.influence(fit)["studentized"].abs()
+    return int(size.idxmax()), float(multiplier * 2 * stats.t.sf(size.max(), df))
 
 
-def movers(*, signed: bool = False, term: str = "income") -> set[str]:
+def movers(*, signed: bool = False, term: str = "income", p: int = 1) -> set[str]:
     fit = lm.ols("prestige ~ education + income", lm.datasets.load("prestige"))
     moves = lm.dfbetas(fit)[term]
-    return set(moves.index[(moves if signed else moves.abs()) > 2 / np.sqrt(fit.n)])
+    return set(moves.index[(moves if signed else moves.abs()) > 2 * np.sqrt(p / fit.n)])
 
 
 @cache
@@ -116,8 +122,8 @@ assignment = Assignment(
             "about_leverage",
             correct="ac",
             hints={
-                "b": "About (b): does y appear anywhere in the hat matrix?",
-                "d": "About (d): Cook's distance is a product. What if its other factor is zero?",
+                "b": "Does y appear anywhere in the hat matrix?",
+                "d": "Cook's distance is a product. What if its other factor is zero?",
             },
         ),
         Function(
@@ -134,6 +140,10 @@ assignment = Assignment(
                     partial(studentized, lost=0),
                     "How many residual degrees of freedom are left once a row is deleted?",
                 ),
+                Mistake(
+                    studentized_by_raw_square,
+                    "Deleting a row also lets the fit move, so the RSS falls by more than eᵢ².",
+                ),
             ],
         ),
         Value(
@@ -149,6 +159,10 @@ assignment = Assignment(
                 Mistake(
                     lambda: worst_day(21 / 2),
                     "This is one-sided. A residual as large with the other sign would count too.",
+                ),
+                Mistake(
+                    lambda: worst_day(df=17),
+                    "Nearly. From how many rows does a studentized residual estimate σ?",
                 ),
             ],
         ),
@@ -172,6 +186,10 @@ assignment = Assignment(
                     partial(cooks_distance, uncounted=1),
                     "Every value is too large by one factor. How many coefficients can move?",
                 ),
+                Mistake(
+                    lambda X, y: cooks_distance(X, y) * (1 - 1 / (len(y) - X.shape[1])),
+                    "Every value is a little too small. Check the degrees of freedom in s.",
+                ),
             ],
         ),
         Value(
@@ -181,6 +199,7 @@ assignment = Assignment(
             mistakes=[
                 Mistake(lambda: movers(signed=True), "A row can also pull a slope downwards."),
                 Mistake(lambda: movers(term="education"), "These rows move the other slope."),
+                Mistake(lambda: movers(p=3), "This is the cut-off for DFFITS."),
             ],
         ),
         Function(

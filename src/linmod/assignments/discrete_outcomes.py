@@ -26,11 +26,13 @@ def odds_problem(rng: np.random.Generator) -> tuple[float, float]:
     return float(rng.uniform(0.2, 0.7)), float(rng.uniform(0.4, 1.5))
 
 
-def logit_irls(X: Floats, y: Floats, steps: int = 25) -> Floats:
+def logit_irls(X: Floats, y: Floats, steps: int = 25, power: int = 1) -> Floats:
+    """IRLS with the weights raised to `power`."""
     beta = np.zeros(X.shape[1])
     for _ in range(steps):
         pi = special.expit(X @ beta)
-        beta = beta + np.linalg.solve((X.T * pi * (1 - pi)) @ X, X.T @ (y - pi))
+        w = pi * (1 - pi)
+        beta = beta + np.linalg.solve((X.T * w**power) @ X, X.T @ (w ** (power - 1) * (y - pi)))
     return beta
 
 
@@ -83,6 +85,12 @@ def tobit_loglik(
     return float(np.where(y > 0, density, special.log_ndtr(sign * mean / sigma)).sum())
 
 
+def slope_among_positives() -> float:
+    """Given y*, x has mean (y* + 1)/2 and variance 1/2, however the rows are chosen by y*."""
+    variance = 2 * float(stats.truncnorm.var(0.5**0.5, np.inf))
+    return (variance / 2) / (variance / 4 + 0.5)
+
+
 def ordered_problem(rng: np.random.Generator) -> tuple[Floats, Floats]:
     cuts = np.cumsum(rng.uniform(0.5, 1.5, int(rng.integers(2, 5)))) - 2
     return rng.normal(size=int(rng.integers(6, 10))), cuts
@@ -130,6 +138,10 @@ assignment = Assignment(
                     lambda X, y: np.linalg.lstsq(X, y)[0],
                     "This is the linear probability model. What response does each step regress?",
                 ),
+                Mistake(
+                    lambda X, y: logit_irls(X, y, power=2),
+                    "Multiplying a row by w gives it the weight w² in the sum of squares.",
+                ),
             ],
         ),
         Function(
@@ -165,6 +177,10 @@ assignment = Assignment(
                     "This is the effect for one average worker. Average over the workers.",
                 ),
                 Mistake(lambda: 100 * union_effect(), "Give a probability, not a percentage."),
+                Mistake(
+                    lambda: -union_effect(),
+                    "Check the direction of the change, and which answer counts as a 1.",
+                ),
             ],
         ),
         Function(
@@ -187,6 +203,10 @@ assignment = Assignment(
                 Mistake(
                     lambda x, y: separation(x, y, tie="none"),
                     "A 0 and a 1 that share the border value do not stop the slope from growing.",
+                ),
+                Mistake(
+                    lambda x, y: separation(x, y, tie="complete"),
+                    "If a 0 and a 1 share the border value, can every inequality be strict?",
                 ),
             ],
         ),
@@ -235,6 +255,7 @@ assignment = Assignment(
             within=0.01,
             mistakes=[
                 Mistake(1.0, "This is the latent slope. Regress the censored response."),
+                Mistake(slope_among_positives, "This drops the zeros. Use all the rows."),
                 Mistake(
                     lambda: stats.norm.cdf(0.5**0.5),
                     "This is the share of rows that are censored. Check the sign of the intercept.",

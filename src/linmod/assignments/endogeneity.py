@@ -9,7 +9,7 @@ import linmod as lm
 from linmod._types import Floats
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 
-PACKAGES = ["linmod", "statsmodels", "linearmodels"]
+PACKAGES = ["linmod", "statsmodels", "sklearn", "linearmodels"]
 
 
 def parts(rng: np.random.Generator) -> tuple[Floats, Floats, Floats, Floats]:
@@ -67,11 +67,11 @@ def added_p(v: Floats, W: Floats, added: Floats) -> float:
     return float(stats.f.sf(added_f(v, W, added), k, len(v) - W.shape[1] - k))
 
 
-def husband(*, controls: bool = True, robust: bool = True) -> tuple[float, float]:
+def husband(*, controls: bool = True, cov: str = "HC1") -> tuple[float, float]:
     women = lm.datasets.load("psid1976").query("participation == 'yes'")
     extra = " + experience + I(experience**2)" if controls else ""
     fit = lm.iv(f"log(wage) ~ education{extra}", women, instruments=f"heducation{extra}")
-    se = fit.with_cov("HC1").se if robust else fit.se
+    se = fit.with_cov(cov).se
     return float(fit.coef["education"]), float(se["education"])
 
 
@@ -173,7 +173,11 @@ assignment = Assignment(
                 ),
                 Mistake(
                     lambda x, W, Z: added_f(x, W, Z) * Z.shape[1],
-                    "An F statistic is an improvement for each constraint.",
+                    "This is the total improvement. How many constraints is it shared among?",
+                ),
+                Mistake(
+                    lambda x, W, Z: added_f(x, W, Z) / (1 - W.shape[1] / (len(x) - Z.shape[1])),
+                    "The controls use up residual degrees of freedom too.",
                 ),
             ],
         ),
@@ -185,7 +189,11 @@ assignment = Assignment(
             rtol=1e-3,
             mistakes=[
                 Mistake(
-                    partial(husband, robust=False),
+                    partial(husband, cov="HC0"),
+                    "The estimate is right. This standard error has no small-sample factor.",
+                ),
+                Mistake(
+                    partial(husband, cov="classical"),
                     "The estimate is right. This standard error assumes equal variances.",
                 ),
                 Mistake(

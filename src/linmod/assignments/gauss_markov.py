@@ -117,6 +117,10 @@ assignment = Assignment(
                     lambda X, y: np.sqrt(error_variance(X, y)),
                     "This estimates σ, and the question asks about σ².",
                 ),
+                Mistake(
+                    lambda X, y: rss(X, y) / (len(y) - 2),
+                    "The divisor n − 2 belongs to a straight line. How many columns has this X?",
+                ),
             ],
         ),
         Function(
@@ -143,6 +147,10 @@ assignment = Assignment(
                 Mistake(
                     lambda X, y: np.sqrt(rss(X, y) / len(y) * np.diag(inverse_gram(X))),
                     "These rest on RSS/n, which is biased downwards.",
+                ),
+                Mistake(
+                    lambda X, y: error_variance(X, y) * np.sqrt(np.diag(inverse_gram(X))),
+                    "The square root has missed s². Check the units of your answer.",
                 ),
             ],
         ),
@@ -222,6 +230,10 @@ assignment = Assignment(
                     lambda x, k: 2 * efficiency(x, k),
                     "The rival is a difference of two means, and both of them vary.",
                 ),
+                Mistake(
+                    lambda x, k: efficiency(x, k) * (1 - 1 / len(x)),
+                    "Nearly. Sxx is n times the variance of x only if that variance divides by n.",
+                ),
             ],
         ),
         Simulation(
@@ -233,7 +245,10 @@ assignment = Assignment(
             mistakes=[
                 Mistake(2.0, "This is σ. Did you take the square root after averaging?"),
                 Mistake(4.0, "This is the mean of s². The question asks about s."),
-                Mistake(mean_root(4), "This divides RSS by n, as `np.std` does."),
+                Mistake(
+                    mean_root(4),
+                    "Either you divided RSS by n, like `np.std`, or your errors have variance 2.",
+                ),
                 Mistake(mean_root(3), "This divides RSS by n − 1. A line has two coefficients."),
                 Mistake(mean_root(2) / 2, "These errors have standard deviation 1."),
             ],

@@ -69,6 +69,11 @@ def car_correlation(*, adjust_mpg: bool = True, adjust_time: bool = True) -> flo
     return float(np.corrcoef(mpg, time)[0, 1])
 
 
+def car_slope() -> float:
+    fit = lm.ols("mpg ~ acceleration + horsepower + year", lm.datasets.load("auto"))
+    return float(fit.coef["acceleration"])
+
+
 def enlarged_hat(H: Floats, z: Floats) -> Floats:
     return H + hat((z - H @ z)[:, None])
 
@@ -81,6 +86,7 @@ assignment = Assignment(
             "project",
             reference=lambda y, x: slope(x, y) * x,
             inputs=two_vectors,
+            forbid=LIBRARIES,
             mistakes=[
                 Mistake(
                     lambda y, x: slope(x, y),
@@ -119,8 +125,8 @@ assignment = Assignment(
             "hat_facts",
             correct="ac",
             hints={
-                "b": "For (b), can you recover y from its fitted values?",
-                "d": "For (d), does rescaling a column change the space that the columns span?",
+                "b": "Can you recover y from its fitted values?",
+                "d": "Does rescaling a column change the space that the columns span?",
             },
         ),
         Function(
@@ -219,6 +225,9 @@ assignment = Assignment(
                     lambda: -car_correlation(),
                     "The size is right. A partial correlation has the sign of the partial slope.",
                 ),
+                Mistake(
+                    car_slope, "This is the partial slope, which has units. A cosine has none."
+                ),
             ],
         ),
         Function(
@@ -233,6 +242,10 @@ assignment = Assignment(
                     lambda X1, x, y: partial_se(X1, x, y, lost=1),
                     "The second stage fits one coefficient, but partialling out used dimensions "
                     "too.",
+                ),
+                Mistake(
+                    lambda X1, x, y: partial_se(X1, x, y, lost=2),
+                    "n − 2 belongs to a simple regression. How many columns has the full one?",
                 ),
                 Mistake(
                     lambda X1, x, y: partial_se(X1, x, y, lost=X1.shape[1]),
@@ -250,6 +263,7 @@ assignment = Assignment(
             points=3,
             reference=enlarged_hat,
             inputs=hat_and_column,
+            forbid=LIBRARIES,
             mistakes=[
                 Mistake(
                     lambda H, z: H + hat(z[:, None]),
@@ -262,6 +276,10 @@ assignment = Assignment(
                 Mistake(
                     lambda H, z: H + np.outer(z - H @ z, z - H @ z),
                     "The direction is right, but uuᵀ is a projection only if u has length 1.",
+                ),
+                Mistake(
+                    lambda H, z: H + 1,
+                    "For a one-dimensional array, `u @ u.T` is a number, and not the matrix uuᵀ.",
                 ),
             ],
         ),

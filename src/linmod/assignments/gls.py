@@ -124,6 +124,14 @@ assignment = Assignment(
                     "standard deviations.",
                 ),
                 Mistake(
+                    lambda: shares(READINGS / SPREADS),
+                    "The question gives standard deviations. What is the variance of a mean?",
+                ),
+                Mistake(
+                    lambda: shares(READINGS),
+                    "The laboratories' single readings are not equally precise.",
+                ),
+                Mistake(
                     lambda: shares(1 / SPREADS**2),
                     "A mean varies less than one reading. Use the number of readings too.",
                 ),
@@ -144,6 +152,10 @@ assignment = Assignment(
                 Mistake(
                     lambda X, y, w: solve(np.sqrt(w)[:, None] * X, y),
                     "Both sides of each equation must be rescaled.",
+                ),
+                Mistake(
+                    lambda X, y, w: wls(X, y, np.sqrt(w)),
+                    "These weights are √w. Do the normal equations need a square root?",
                 ),
                 Mistake(lambda X, y, w: solve(X, y), "This is ordinary least squares."),
             ],

@@ -87,6 +87,11 @@ def type_f(*, same_rows: bool = True, q: int = 2, own_s2: bool = True) -> float:
     return (small.rss - large.rss) / q / (large if own_s2 else small).sigma ** 2
 
 
+def overall_f() -> float:
+    fit = lm.ols("prestige ~ education + income + type", lm.datasets.load("prestige"))
+    return float(fit.f_test().statistic)
+
+
 def prediction(
     X: Floats,
     y: Floats,
@@ -116,6 +121,11 @@ def power(X: Floats, j: int, effect: float, sigma: float, *, exponent: int = 2) 
 def power_if_sigma_known(X: Floats, j: int, effect: float, sigma: float) -> float:
     noncentrality = (effect / sigma) ** 2 / np.linalg.inv(X.T @ X)[j, j]
     return float(stats.ncx2.sf(stats.chi2.ppf(0.95, 1), 1, noncentrality))
+
+
+def upper_tail(X: Floats, j: int, effect: float, sigma: float, *, quantile: float) -> float:
+    df, sd = len(X) - len(X.T), sigma * np.sqrt(np.linalg.inv(X.T @ X)[j, j])
+    return float(stats.nct.sf(stats.t.ppf(quantile, df), df, effect / sd))
 
 
 def has_largest_t(a: Floats, b: Floats, V: Floats) -> bool | str:
@@ -154,6 +164,10 @@ assignment = Assignment(
                     lambda b, se, null, n, p: 2 * stats.t.sf((b - null) / se, n - p),
                     "When t is negative, this probability exceeds 1.",
                 ),
+                Mistake(
+                    lambda b, se, null, n, p: p_value(b, se, null, n, p + 1),
+                    "You have counted the intercept twice. It is already included in p.",
+                ),
             ],
         ),
         Choice(
@@ -190,6 +204,10 @@ assignment = Assignment(
                     lambda rss, n, p, level: variance_limits(rss, n - p, 1 - level),
                     "The chance of missing must be shared between the two tails.",
                 ),
+                Mistake(
+                    lambda rss, n, p, level: variance_limits(rss, n - p - 1, (1 - level) / 2),
+                    "You have counted the intercept twice. It is already included in p.",
+                ),
             ],
         ),
         Function(
@@ -217,6 +235,10 @@ assignment = Assignment(
                     lambda X, y, A, c: f_statistic(X, y, A, c) * least_squares(X, y)[2],
                     "This has the units of y squared. Compare it with the noise.",
                 ),
+                Mistake(
+                    lambda X, y, A, c: f_statistic(X, y, A, c) * len(X) / (len(X) - len(X.T)),
+                    "Your denominator is RSS/n. What are its degrees of freedom?",
+                ),
             ],
         ),
         Value(
@@ -235,6 +257,10 @@ assignment = Assignment(
                 Mistake(
                     lambda: type_f(own_s2=False),
                     "Your denominator estimates σ² only if the hypothesis is true.",
+                ),
+                Mistake(
+                    overall_f,
+                    "This is the overall F, which tests every slope. Only `type` is in question.",
                 ),
             ],
         ),
@@ -262,6 +288,10 @@ assignment = Assignment(
                     lambda X, y, x0, level: prediction(X, y, x0, 2 * level - 1),
                     "This leaves 1 − level in each tail, so it misses twice as often as it should.",
                 ),
+                Mistake(
+                    lambda X, y, x0, level: prediction(X, y, x0, 0.95),
+                    "This is a 95% interval, whatever `level` is.",
+                ),
             ],
         ),
         Function(
@@ -286,6 +316,10 @@ assignment = Assignment(
                 Mistake(
                     lambda m, q, df, alpha: multipliers(m / 2, q, df, alpha / 2),
                     "F is large for a departure in any direction, so it needs only one tail.",
+                ),
+                Mistake(
+                    lambda *given: multipliers(*given) ** np.array([1, 2]),
+                    "Your Scheffé value is a bound on t², and a multiplier is a bound on |t|.",
                 ),
             ],
         ),
@@ -328,6 +362,14 @@ assignment = Assignment(
                     power_if_sigma_known,
                     "This is the power of a test that knows σ. The t test has to estimate it.",
                 ),
+                Mistake(
+                    lambda *given: upper_tail(*given, quantile=0.975),
+                    "A t statistic far out on the wrong side also rejects. Count both tails.",
+                ),
+                Mistake(
+                    lambda *given: upper_tail(*given, quantile=0.95),
+                    "This is the power of a one-sided test.",
+                ),
             ],
         ),
         Function(
@@ -349,6 +391,9 @@ assignment = Assignment(
                 Mistake(
                     lambda b, V: np.eye(len(b))[np.argmax(b**2 / np.diag(V))],
                     "This is the best single coefficient. A combination can do better.",
+                ),
+                Mistake(
+                    lambda b, V: V @ b, "This gives most weight to the least precise estimates."
                 ),
             ],
         ),

@@ -81,6 +81,12 @@ def lot_interval(kind: Literal["classical", "HC0", "HC1", "HC3"], feet: int = 10
     return feet * np.asarray(fit.with_cov(kind).conf_int().loc["lotsize"], dtype=np.float64)
 
 
+def normal_lot_interval() -> Floats:
+    lower, upper = lot_interval("HC3")
+    shrink = 1.96 / stats.t.ppf(0.975, len(lm.datasets.load("house_prices")) - 4)
+    return np.asarray((lower + upper + shrink * (upper - lower) * np.array([-1, 1])) / 2)
+
+
 def ratio_se(b: Floats, V: Floats, j: int, k: int, sign: int = -1) -> float:
     gradient = np.zeros(len(b))
     gradient[[j, k]] = 1 / b[k], sign * b[j] / b[k] ** 2
@@ -156,6 +162,10 @@ assignment = Assignment(
                     lambda X, y: np.zeros((X.shape[1], X.shape[1])),
                     "Xᵀe is zero, so XᵀeeᵀX is too. The meat needs only the diagonal of eeᵀ.",
                 ),
+                Mistake(
+                    lambda X, y: hc0(X, y) * len(X) / (len(X) - len(X.T)),
+                    "This is HC1. HC0 makes no correction for degrees of freedom.",
+                ),
             ],
         ),
         Function(
@@ -177,6 +187,7 @@ assignment = Assignment(
                     lambda X, y: corrected_se(X, y, 4),
                     "The correction has been squared twice.",
                 ),
+                Mistake(lambda X, y: corrected_se(X, y, 2) ** 2, "These are variances."),
             ],
         ),
         Value(
@@ -184,7 +195,7 @@ assignment = Assignment(
             "lot_interval",
             points=2,
             reference=lambda: lot_interval("HC3"),
-            rtol=5e-4,
+            rtol=1e-4,
             mistakes=[
                 Mistake(
                     lambda: lot_interval("classical"),
@@ -192,6 +203,8 @@ assignment = Assignment(
                 ),
                 Mistake(lambda: lot_interval("HC0"), "This uses HC0, which ignores leverage."),
                 Mistake(lambda: lot_interval("HC3", 1), "This is the price of one square foot."),
+                Mistake(lambda: lot_interval("HC1"), "This uses HC1, which ignores leverage."),
+                Mistake(normal_lot_interval, "Nearly. This uses the normal multiplier."),
             ],
         ),
         Function(
@@ -223,6 +236,14 @@ assignment = Assignment(
             points=2,
             reference=ratio_se,
             inputs=ratio,
+            edge_cases={
+                "a negative ratio": (
+                    np.array([3.0, -2.0]),
+                    np.array([[0.5, 0.1], [0.1, 0.2]]),
+                    0,
+                    1,
+                )
+            },
             rtol=1e-4,
             forbid=FITTERS,
             mistakes=[
@@ -239,6 +260,10 @@ assignment = Assignment(
                     "This treats the denominator as known.",
                 ),
                 Mistake(lambda *given: ratio_se(*given) ** 2, "This is the variance."),
+                Mistake(
+                    lambda b, V, j, k: np.sign(b[j] / b[k]) * ratio_se(b, V, j, k),
+                    "Your standard error is negative when the ratio is.",
+                ),
             ],
         ),
         Simulation(

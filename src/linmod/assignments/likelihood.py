@@ -190,6 +190,13 @@ assignment = Assignment(
                     lambda X, y, b: (X.T @ (y - np.exp(X @ b)), (X.T * np.exp(X @ b)) @ X),
                     "These belong to the Poisson model. Differentiate this model's log density.",
                 ),
+                Mistake(
+                    lambda X, y, b: (
+                        -score_and_information(X, y, -b)[0],
+                        score_and_information(X, y, -b)[1],
+                    ),
+                    "This makes exp(xᵀβ) the rate. In this model it is the mean.",
+                ),
             ],
         ),
         Function(
@@ -213,6 +220,10 @@ assignment = Assignment(
                 Mistake(
                     lambda X, y: (waiting_fit(X, y), np.sqrt(np.diag(np.linalg.inv(X.T @ X)))),
                     "These errors use the expected information. Use the observed one.",
+                ),
+                Mistake(
+                    lambda X, y: (waiting_fit(X, y), estimates_and_errors(X, y)[1] ** 2),
+                    "The second part holds variances.",
                 ),
             ],
         ),
@@ -251,6 +262,10 @@ assignment = Assignment(
                     lambda k, n, null: tuple(np.multiply(three_tests(k, n, null), [1, 0.5, 1])),
                     "The middle value is the drop in the log-likelihood. What multiple is χ²?",
                 ),
+                Mistake(
+                    lambda k, n, null: three_tests(k, n, null)[:2] + three_tests(k, n, null)[:1],
+                    "Your score statistic is Wald's. At which value is its information taken?",
+                ),
             ],
         ),
         Simulation(
@@ -283,6 +298,11 @@ assignment = Assignment(
                 Mistake(
                     lambda X, y, b: sandwich(X, y, b, weighted=False, by_row=True),
                     "The bread is that of least squares. What is J in the Poisson model?",
+                ),
+                Mistake(
+                    lambda X, y, b: np.sqrt(np.diag(np.linalg.inv((X.T * np.exp(X @ b)) @ X))),
+                    "These are the Poisson model's own errors. The middle of a sandwich measures "
+                    "how much the scores really vary.",
                 ),
             ],
         ),

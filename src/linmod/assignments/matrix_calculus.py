@@ -8,6 +8,11 @@ from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Va
 
 CONTRAST = np.array([1.0, -0.5, -0.5])
 
+# The simulated vector and form. No slip in making the draws may leave the form's mean as it is.
+MU = np.array([1.0, 1.0])
+SIGMA = np.array([[2.0, 1.0], [1.0, 1.0]])
+FORM = np.array([[1.0, 3.0], [0.0, 2.0]])
+
 
 def data_matrix(rng: np.random.Generator) -> tuple[Floats]:
     n, p = int(rng.integers(8, 20)), int(rng.integers(2, 5))
@@ -58,6 +63,11 @@ def contrast_sd() -> float:
     return float(np.sqrt(CONTRAST @ height_covariance() @ CONTRAST))
 
 
+def form_mean(factor: Floats, mean: Floats = MU) -> float:
+    """The mean of the form when z is `mean` plus `factor` times standard normal noise."""
+    return float(np.trace(FORM @ factor @ factor.T) + mean @ FORM @ mean)
+
+
 assignment = Assignment(
     "Matrices and their calculus",
     [
@@ -87,8 +97,8 @@ assignment = Assignment(
             "always_true",
             correct="bd",
             hints={
-                "a": "For (a), which rearrangements of a product does the trace allow?",
-                "c": "For (c), try a 2 × 2 matrix whose largest entries are off the diagonal.",
+                "a": "Which rearrangements of a product does the trace allow?",
+                "c": "Try a 2 × 2 matrix whose largest entries are off the diagonal.",
             },
         ),
         Function(
@@ -135,6 +145,10 @@ assignment = Assignment(
                     ),
                     "The transpose is on the wrong side. `eigh` puts eigenvectors in columns.",
                 ),
+                Mistake(
+                    lambda A: np.linalg.eigh(A)[1] ** 2 * np.diag(np.sqrt(np.linalg.eigh(A)[0])),
+                    "Your answer is diagonal. `*` multiplies entry by entry.",
+                ),
             ],
         ),
         Function(
@@ -156,6 +170,10 @@ assignment = Assignment(
                 Mistake(
                     lambda A, b, mu, S: (A @ mu + b, A @ S @ A.T + b),
                     "Does moving a cloud of points change its spread?",
+                ),
+                Mistake(
+                    lambda A, b, mu, S: (A @ mu, A @ S @ A.T),
+                    "The covariance matrix is right. Does moving a cloud of points move its mean?",
                 ),
             ],
         ),
@@ -185,18 +203,33 @@ assignment = Assignment(
             "q7",
             "mean_form",
             points=2,
-            reference=15.0,
+            reference=lambda: form_mean(square_root(SIGMA)),
             within=0.2,
             mistakes=[
-                Mistake(9.0, "This is the form's mean for centred z. Add μ to your draws."),
-                Mistake(6.0, "This is the form at the mean of z. The scatter of z adds to it."),
                 Mistake(
-                    24.0,
+                    lambda: form_mean(square_root(SIGMA), mean=0 * MU),
+                    "This is the form's mean for centred z. Add μ to your draws.",
+                ),
+                Mistake(
+                    lambda: form_mean(0 * SIGMA),
+                    "This is the form at the mean of z. The scatter of z adds to it.",
+                ),
+                Mistake(
+                    lambda: form_mean(SIGMA),
                     "Your draws have covariance Σ². Which matrix should multiply the noise?",
                 ),
                 Mistake(
-                    13.0,
+                    lambda: form_mean(np.diag(np.sqrt(np.diag(SIGMA)))),
                     "The entries of your z are uncorrelated. Use all of Σ, not only its diagonal.",
+                ),
+                Mistake(
+                    lambda: form_mean(np.sqrt(SIGMA)),
+                    "`np.sqrt(Sigma)` works entry by entry. Compare `np.cov` of your draws with Σ.",
+                ),
+                Mistake(
+                    lambda: form_mean(np.linalg.cholesky(SIGMA).astype(np.float64).T),
+                    "Your draws have covariance LᵀL, not LLᵀ. When each draw is a row, where does "
+                    "the transpose go?",
                 ),
             ],
         ),

@@ -98,10 +98,14 @@ def null_vector(X: Floats) -> Floats:
 
 
 def is_another_minimizer(answer: Floats, X: Floats, y: Floats, b: Floats) -> bool | str:
-    if np.linalg.norm(answer - b) < 0.5:
+    # A step of length 1 or 100 may be rounded to either side of its limit.
+    distance = round(float(np.linalg.norm(answer - b)), 6)
+    if distance < 1:
         return "This is `b`, or too close to it. Move in a direction that leaves Xb as it is."
     if not np.allclose(X @ answer, X @ b, rtol=0, atol=1e-5 * np.linalg.norm(y)):
         return "This changes the fitted values. For which d is X(b + d) equal to Xb?"
+    if distance > 100:
+        return "The direction is right, but this is more than 100 from `b`."
     return True
 
 
@@ -130,8 +134,8 @@ assignment = Assignment(
             "linear_models",
             correct="ad",
             hints={
-                "b": "In (b), could you fill in the column that β₁ multiplies without knowing β₂?",
-                "c": "In (c), a coefficient stands in a denominator. Try to write a row of X.",
+                "b": "Could you fill in the column that β₁ multiplies without knowing β₂?",
+                "c": "A coefficient stands in a denominator. Try to write a row of X.",
             },
         ),
         Function(
@@ -175,6 +179,10 @@ assignment = Assignment(
                     lambda X, y: X.T @ X @ X.T @ y,
                     "This multiplies by XᵀX. The normal equations have to be solved.",
                 ),
+                Mistake(
+                    lambda X, y: (1 / (X.T @ X)) @ X.T @ y,
+                    "`1 / A` and `A ** -1` invert each entry, which is not the inverse matrix.",
+                ),
             ],
         ),
         Function(
@@ -200,6 +208,10 @@ assignment = Assignment(
                 Mistake(
                     lambda X, y: summary(X, y, lost=X.shape[1] + 1),
                     "This counts the intercept twice: it is already one of the columns of X.",
+                ),
+                Mistake(
+                    lambda X, y: summary(X, y, lost=2),
+                    "n − 2 is right only for a line. How many coefficients does this fit have?",
                 ),
             ],
         ),
@@ -246,6 +258,7 @@ assignment = Assignment(
                     (-0.5, -3.0),
                     "The second number is the coefficient of z. Both should be those of x.",
                 ),
+                Mistake((2.0, 2.0), "These are the intercepts. Which column of X holds x?"),
             ],
         ),
         Function(
@@ -257,8 +270,8 @@ assignment = Assignment(
             mistakes=[
                 Mistake(
                     lambda X, b: b[:-1],
-                    "The other coefficients stay put only if the dropped column is orthogonal to "
-                    "theirs.",
+                    "The other coefficients change when a column that is correlated with theirs "
+                    "is dropped.",
                 ),
                 Mistake(
                     lambda X, b: 2 * b[:-1] - short_from_long(X, b),

@@ -150,8 +150,8 @@ assignment = Assignment(
             "about_ridge",
             correct="bc",
             hints={
-                "a": "About (a): which estimator minimizes the RSS?",
-                "d": "About (d): the length of the vector falls. Look at single curves in a trace.",
+                "a": "Which estimator minimizes the RSS?",
+                "d": "The length of the vector falls. Look at single curves in a trace.",
             },
         ),
         Function(
@@ -192,6 +192,10 @@ assignment = Assignment(
                     "This is the squared bias alone. Square each sample's error, then average.",
                 ),
                 Mistake(lambda: ridge_error().sum() / 4, "Sum over the four slopes."),
+                Mistake(
+                    lambda: ridge_error(0.1 / 13).sum(),
+                    "Your penalty is too weak by a factor of n. The objective has RSS/2n.",
+                ),
             ],
         ),
         Function(

@@ -142,8 +142,8 @@ assignment = Assignment(
             "after_dropping",
             correct="bd",
             hints={
-                "a": "About (a): the bias is Gβ₂. Is either factor zero here?",
-                "c": "About (c): bias is only one part of the error. Compare δ with q.",
+                "a": "The bias is Gβ₂. Is either factor zero here?",
+                "c": "Bias is only one part of the error. Compare δ with q.",
             },
         ),
         Function(

@@ -110,6 +110,10 @@ assignment = Assignment(
                     "`np.cov` divides by n − 1 and `np.var` by n, so the divisors do not cancel.",
                 ),
                 Mistake(lambda x, y: line(y, x), "This predicts x from y."),
+                Mistake(
+                    lambda x, y: (y.mean() + line(x, y)[1] * x.mean(), line(x, y)[1]),
+                    "The slope is right. Does your line pass through the point of means?",
+                ),
             ],
         ),
         Function(
@@ -121,6 +125,10 @@ assignment = Assignment(
                 Mistake(
                     lambda x: x / (x @ x),
                     "These do not sum to zero, so adding a constant to y would change the slope.",
+                ),
+                Mistake(
+                    lambda x: x / sxx(x),
+                    "The divisor is right, but these do not sum to zero. What else is centred?",
                 ),
                 Mistake(
                     lambda x: weights(x) * len(x),
@@ -149,6 +157,10 @@ assignment = Assignment(
                 Mistake(
                     lambda x0, mx, my, sx, sy, r: my + r * sx / sy * (x0 - mx),
                     "Check the units: a slope is in units of y per unit of x.",
+                ),
+                Mistake(
+                    lambda x0, mx, my, sx, sy, r: my + r * sy / sx * x0,
+                    "The slope is right. At which x is the height of the line the mean of y?",
                 ),
             ],
         ),
@@ -235,8 +247,8 @@ assignment = Assignment(
             "origin_facts",
             correct="bc",
             hints={
-                "a": "In (a), that identity came from the derivative for the intercept.",
-                "d": "In (d), ask what each of the two R² values takes as its baseline.",
+                "a": "Which derivative made the residuals sum to zero? Does this model have it?",
+                "d": "What does each of the two R² values take as its baseline?",
             },
         ),
         Function(

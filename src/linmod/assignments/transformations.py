@@ -147,6 +147,10 @@ assignment = Assignment(
                     "The extra term has the wrong sign. Is the density multiplied or divided by "
                     "the derivative of the transformation?",
                 ),
+                Mistake(
+                    lambda X, y, power: profile(X, y, power) + len(y) / 2 * (1 + np.log(2 * np.pi)),
+                    "This has the right maximizer, but the question asks for all the constants.",
+                ),
             ],
         ),
         Value(
@@ -176,6 +180,8 @@ assignment = Assignment(
                 "b": "One s is in dollars and the other has no units. What would happen if prices "
                 "were in millions?",
                 "d": "These are densities of two different variables. What is missing from one?",
+                "e": "A density is multiplied by the derivative of the transformation. What is "
+                "the logarithm of the derivative of log y?",
             },
         ),
         Function(
