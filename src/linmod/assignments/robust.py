@@ -1,5 +1,6 @@
 """Checks for the chapter "Robust regression"."""
 
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Literal
 
@@ -54,11 +55,13 @@ def lad_without_negatives(X: Floats, y: Floats) -> Floats:
     return np.asarray(linprog(cost, A_eq=A, b_eq=y).x[:p])
 
 
-def huber_fit(X: Floats, y: Floats, *, robust_scale: bool = True, power: float = 0.5) -> Floats:
+def huber_fit(
+    X: Floats, y: Floats, *, spread: Callable[[Floats], float] = scale, power: float = 0.5
+) -> Floats:
     b = solve(X, y)
     for _ in range(100):
         e = y - X @ b
-        u = e / (scale(e) if robust_scale else e.std())
+        u = e / spread(e)
         root = (1.345 / np.maximum(np.abs(u), 1.345)) ** power
         b = solve(root[:, None] * X, root * y)
     return b
@@ -69,6 +72,10 @@ def shortest_half(y: Floats, extra: int = 0) -> tuple[float, float]:
     y, h = np.sort(y), (len(y) + 1) // 2 + extra
     widths = y[h - 1 :] - y[: len(y) - h + 1]
     return float(y[widths.argmin()] + widths.min() / 2), float(widths.min() / 2)
+
+
+def best_observed_value(y: Floats) -> float:
+    return float(y[np.sort((y - y[:, None]) ** 2)[:, (len(y) - 1) // 2].argmin()])
 
 
 def lms_loss(x: Floats, y: Floats, extra: int = 0) -> float:
@@ -94,10 +101,11 @@ def occupations_by_least_squares() -> tuple[float, str]:
 
 
 @cache
-def median_against_mean() -> float:
+def median_against_mean(wide: float = 5.0, *, whole_samples: bool = False) -> float:
     rng, shape = np.random.default_rng(0), (60_000, 25)
-    y = rng.normal(size=shape) * np.where(rng.uniform(size=shape) < 0.1, 5, 1)
-    return float(np.median(y, axis=1).var() / (3.4 / 25))
+    y = rng.normal(size=shape)
+    y *= np.where(rng.uniform(size=(len(y), 1) if whole_samples else shape) < 0.1, wide, 1)
+    return float(np.median(y, axis=1).var() / ((0.9 + 0.1 * wide**2) / 25))
 
 
 assignment = Assignment(
@@ -139,6 +147,10 @@ assignment = Assignment(
                 ),
                 Mistake(lambda u, k: u * bisquare(u, k), "This is the pull ψ(u), not the weight."),
                 Mistake(
+                    lambda u, k: np.sqrt(bisquare(u, k)),
+                    "This is the chapter's d(u). How is the weight made from it?",
+                ),
+                Mistake(
                     lambda u, k: np.where(u <= k, (1 - (u / k) ** 2) ** 2, 0),
                     "A residual can also be far below the fit.",
                 ),
@@ -172,16 +184,24 @@ assignment = Assignment(
             forbid=PACKAGES,
             mistakes=[
                 Mistake(
-                    partial(huber_fit, robust_scale=False, power=1),
+                    partial(huber_fit, spread=np.std, power=1),
                     "Look at what the outliers do to the scale, and at what multiplies the rows.",
                 ),
                 Mistake(
-                    partial(huber_fit, robust_scale=False),
+                    partial(huber_fit, spread=np.std),
                     "The outliers inflate a standard deviation, and so hide themselves.",
                 ),
                 Mistake(
                     partial(huber_fit, power=1),
                     "Multiplying a row by w gives it the weight w² in the sum of squares.",
+                ),
+                Mistake(
+                    partial(huber_fit, spread=lambda e: 0.6745 * scale(e)),
+                    "The constant k is in units of σ. Does your scale estimate σ at normal errors?",
+                ),
+                Mistake(
+                    partial(huber_fit, spread=lambda e: scale(e - np.median(e))),
+                    "The chapter's scale measures the residuals from zero, not from their median.",
                 ),
             ],
         ),
@@ -208,6 +228,14 @@ assignment = Assignment(
                     lambda: np.sqrt(median_against_mean()),
                     "Compare variances, not standard deviations.",
                 ),
+                Mistake(
+                    partial(median_against_mean, 5**0.5),
+                    "The wide values have a standard deviation of 5, not a variance of 5.",
+                ),
+                Mistake(
+                    partial(median_against_mean, whole_samples=True),
+                    "Do all 25 values share one standard deviation? Choose it afresh for each.",
+                ),
             ],
         ),
         Function(
@@ -232,6 +260,7 @@ assignment = Assignment(
                     lambda y: shortest_half(y)[0] - shortest_half(y)[1],
                     "This is the lower end of the right interval.",
                 ),
+                Mistake(best_observed_value, "The best b need not be one of the observed values."),
             ],
         ),
         Function(
@@ -255,6 +284,10 @@ assignment = Assignment(
                 Mistake(
                     lambda x, y: 4 * lms_loss(x, y),
                     "A residual on the edge of the band is only half of its width.",
+                ),
+                Mistake(
+                    partial(lms_loss, extra=1),
+                    "Your band holds h + 1 points. Positions in an array count from 0.",
                 ),
             ],
         ),
