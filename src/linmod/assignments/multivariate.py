@@ -9,7 +9,7 @@ import linmod as lm
 from linmod._types import Floats
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 
-PACKAGES = ["linmod", "statsmodels"]
+PACKAGES = ["linmod", "statsmodels", "sklearn"]
 
 
 def sample(rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -58,6 +58,11 @@ def hypothesis_matrix(X: Floats, Y: Floats, A: Floats, C: Floats, *, power: int 
     return np.asarray(gap.T @ np.linalg.matrix_power(A @ unscaled(X) @ A.T, power) @ gap)
 
 
+def inverted_by_factors(X: Floats, Y: Floats, A: Floats, C: Floats) -> Floats:
+    gap = X @ A.T @ (A @ estimates(X, Y)[0] - C)
+    return np.asarray(gap.T @ gap)
+
+
 def from_roots(roots: Floats) -> Floats:
     return np.array(
         [np.prod(1 / (1 + roots)), np.sum(roots / (1 + roots)), roots.sum(), roots.max()]
@@ -68,12 +73,15 @@ def criteria(S_H: Floats, S_E: Floats) -> Floats:
     return from_roots(linalg.eigvalsh(S_H, S_E))
 
 
-def hotelling_p(X: Floats, Y: Floats, j: int, *, full: bool = True, exact: bool = True) -> float:
+def hotelling_p(
+    X: Floats, Y: Floats, j: int, *, full: bool = True, factor: bool = True, df: bool = True
+) -> float:
+    """The p-value; each switch turned off leaves one part of the starter code unmended."""
     B, S = estimates(X, Y)
     m, nu = len(S), len(X) - X.shape[1]
     T2 = B[j] @ np.linalg.solve(S if full else np.diag(np.diag(S)), B[j]) / unscaled(X)[j, j]
-    df = nu - m + 1 if exact else nu
-    return float(stats.f.sf(T2 * df / (m * nu), m, df))
+    F = T2 / m * ((nu - m + 1) / nu if factor else 1)
+    return float(stats.f.sf(F, m, nu - m + 1 if df else nu))
 
 
 def petals(*, criterion: str = "wilks", adjusted: bool = True) -> float:
@@ -92,8 +100,14 @@ def margins(X: Floats, Y: Floats, x0: Floats, *, new: float = 1, tests: int = 0)
     return np.asarray(np.sqrt(c2 * (new + x0 @ unscaled(X) @ x0) * np.diag(S)))
 
 
-def chi_squared_coverage() -> float:
-    return float(stats.f.cdf(stats.chi2.ppf(0.95, 4) * 6 / (4 * 9), 4, 6))
+def scheffe_margins(X: Floats, Y: Floats, x0: Floats) -> Floats:
+    m, nu = Y.shape[1], len(X) - X.shape[1]
+    ratio = m * stats.f.ppf(0.95, m, nu) / stats.f.ppf(0.95, 1, nu)
+    return np.asarray(np.sqrt(ratio) * margins(X, Y, x0, tests=1))
+
+
+def chi_squared_coverage(divisor: int = 9) -> float:
+    return float(stats.f.cdf(stats.chi2.ppf(0.95, 4) * 6 / (4 * divisor), 4, 6))
 
 
 assignment = Assignment(
@@ -160,6 +174,10 @@ assignment = Assignment(
                     lambda X, Y, A, C: hypothesis_matrix(X, Y, A, C) / len(A),
                     "The matrix holds sums of squares, not mean squares.",
                 ),
+                Mistake(
+                    inverted_by_factors,
+                    "A is not square, so the two inverses in the middle do not cancel.",
+                ),
             ],
         ),
         Function(
@@ -184,6 +202,10 @@ assignment = Assignment(
                     lambda H, E: np.r_[1 / criteria(H, E)[0], criteria(H, E)[1:]],
                     "Wilks' lambda lies between 0 and 1.",
                 ),
+                Mistake(
+                    lambda H, E: np.r_[criteria(H, E)[:3], 1 - 1 / (1 + criteria(H, E)[3])],
+                    "The last number follows another convention. Give the eigenvalue itself.",
+                ),
             ],
         ),
         Function(
@@ -196,7 +218,7 @@ assignment = Assignment(
             forbid=PACKAGES,
             mistakes=[
                 Mistake(
-                    partial(hotelling_p, full=False, exact=False),
+                    partial(hotelling_p, full=False, factor=False, df=False),
                     "Adding squared t statistics treats them as independent. The F law needs a "
                     "second look too.",
                 ),
@@ -206,9 +228,17 @@ assignment = Assignment(
                     "errors.",
                 ),
                 Mistake(
-                    partial(hotelling_p, exact=False),
+                    partial(hotelling_p, factor=False, df=False),
                     "T² is right. Estimating a whole covariance matrix changes both the "
                     "multiplier and the degrees of freedom.",
+                ),
+                Mistake(
+                    partial(hotelling_p, factor=False),
+                    "The degrees of freedom are right, but T²/m does not have that law.",
+                ),
+                Mistake(
+                    partial(hotelling_p, df=False),
+                    "The F statistic is right. Check the degrees of freedom of its denominator.",
                 ),
             ],
         ),
@@ -228,13 +258,16 @@ assignment = Assignment(
             "coverage",
             points=2,
             reference=chi_squared_coverage,
-            within=0.02,
+            within=0.015,
             mistakes=[
                 Mistake(
                     0.95,
                     "This is the coverage when Σ is known, or with Hotelling's critical value.",
                 ),
                 Mistake(lambda: 1 - chi_squared_coverage(), "This is how often the region misses."),
+                Mistake(
+                    partial(chi_squared_coverage, 10), "Is your covariance matrix the unbiased one?"
+                ),
             ],
         ),
         Function(
@@ -257,6 +290,11 @@ assignment = Assignment(
                     lambda X, Y, x0: margins(X, Y, x0, tests=Y.shape[1]),
                     "These are Bonferroni's intervals. The question asks for the shadows of the "
                     "ellipsoid.",
+                ),
+                Mistake(
+                    scheffe_margins,
+                    "This is Scheffé's multiplier, which allows for one estimated variance. Here "
+                    "a whole covariance matrix is estimated.",
                 ),
             ],
         ),
