@@ -22,6 +22,7 @@ SCROLL_TO = """async (text) => {
     const at = notebook.widgets.findIndex((c) => c.model.sharedModel.getSource().includes(text));
     notebook.activeCellIndex = at;
     await notebook.scrollToItem(at, "start");
+    return `[id="${jupyterapp.shell.currentWidget.id}"] [data-windowed-list-index="${at}"]`;
 }"""
 HAS_RUN = """() => jupyterapp.shell.currentWidget.content.widgets
     .every(({ model }) => model.type !== "code" || model.executionCount)"""
@@ -76,8 +77,16 @@ def open_in_lab(environment, repository, browser):
 
 
 def cell_with(page, text):
-    page.evaluate(SCROLL_TO, text)
-    return page.locator(".jp-NotebookPanel:visible .jp-Cell.jp-mod-active")
+    return page.locator(page.evaluate(SCROLL_TO, text))
+
+
+def run(page, cell, typed=None):
+    """Not by Shift+Enter, which moves to the next cell at a moment that a test cannot know."""
+    cell.get_by_role("textbox").first.click()
+    if typed:
+        page.keyboard.press("ControlOrMeta+a")
+        page.keyboard.insert_text(typed)
+    page.keyboard.press("ControlOrMeta+Enter")
 
 
 def wait_for_kernel(page):
@@ -88,23 +97,19 @@ def wait_for_kernel(page):
 
 def answer(page, code):
     """Type over the first answer, run it and its check, and give the check's output."""
-    editor = cell_with(page, "def fit_line").get_by_role("textbox")
-    editor.click()
-    page.keyboard.press("ControlOrMeta+a")
-    page.keyboard.insert_text(f"def fit_line(x, y): return {code}")
-    page.keyboard.press("Shift+Enter")
+    run(page, cell_with(page, "def fit_line"), f"def fit_line(x, y): return {code}")
     check = cell_with(page, 'check("q1")')
-    page.keyboard.press("ControlOrMeta+Enter")
+    run(page, check)
     return check.locator(".jp-OutputArea")
 
 
 def test_a_reader_runs_a_chapter_and_answers_an_exercise(open_in_lab):
-    page = open_in_lab("book/simple-regression.md")
+    page = open_in_lab("notebooks/book/simple-regression.ipynb")
     page.wait_for_function("window.jupyterapp")
     wait_for_kernel(page)
-    theorem = cell_with(page, ":label: thm-simple-regression-conditional-mean")
+    theorem = cell_with(page, "(The conditional mean is the best predictor)")
     expect(theorem).to_contain_text(re.compile(r"Theorem\s*\d"))
-    expect(theorem).not_to_contain_text(":::", use_inner_text=True)
+    expect(theorem).not_to_contain_text("**", use_inner_text=True)
     expect(theorem.locator(".katex-display").first).to_be_visible()
 
     page.get_by_role("menuitem", name="Run", exact=True).click()
@@ -135,13 +140,19 @@ def test_a_reader_runs_a_chapter_and_answers_an_exercise(open_in_lab):
     cell_with(page, "../exercises/").get_by_role("link", name="graded notebook").click()
     page.wait_for_function("jupyterapp.shell.currentWidget.title.label.endsWith('.ipynb')")
     wait_for_kernel(page)
-    cell_with(page, "check = checker(").get_by_role("textbox").click()
-    page.keyboard.press("Shift+Enter")
+    run(page, cell_with(page, "check = checker("))
     slope = "np.cov(x, y)[0, 1] / x.var(ddof=1)"
     verdict = answer(page, f"{slope}, y.mean() - {slope} * x.mean()")
     hints = "|".join(re.escape(each.hint[:25]) for each in assignment.questions[0].mistakes)
     expect(verdict).to_contain_text(re.compile(hints))
     expect(answer(page, f"y.mean() - {slope} * x.mean(), {slope}")).to_contain_text("Correct")
+
+    page = open_in_lab("book/simple-regression.md")
+    page.wait_for_function("window.jupyterapp?.shell.currentWidget?.title.label.endsWith('.md')")
+    wait_for_kernel(page)
+    source = cell_with(page, ":label: thm-simple-regression-conditional-mean")
+    expect(source).to_contain_text(re.compile(r"Theorem\s*\d"))
+    expect(source).not_to_contain_text(":::", use_inner_text=True)
 
 
 def test_repo2docker_reads_binder(environment, repository):

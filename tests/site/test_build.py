@@ -90,7 +90,8 @@ def test_the_repository_address_adds_launch_buttons(small_book):
     built = small_book.build(**variables)
     assert built.returncode == 0, built.stdout
     page = (small_book.html / "book/example.html").read_text("utf-8")
-    assert "https://mybinder.org/v2/gh/o/r/main?urlpath=lab/tree/book/example.md" in page
+    binder = "https://mybinder.org/v2/gh/o/r/main?urlpath=lab/tree"
+    assert f'{binder}/notebooks/book/example.ipynb"' in page
     download = nbformat.read(small_book.html / "_sources/book/example.ipynb", as_version=4)
     assert [cell.outputs for cell in download.cells if cell.cell_type == "code"] == [[]]
     (exercise,) = small_book.html.glob("_downloads/*/example.ipynb")

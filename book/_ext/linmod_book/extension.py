@@ -43,6 +43,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-before-read-docs", _forget_pages)
     app.connect("source-read", _substitute_notebook)
     app.connect("html-page-context", _offer_download)
+    app.connect("html-page-context", publishing.launch_notebooks, priority=900)
     app.connect("html-page-context", _give_captions_a_level, priority=900)
     app.connect("build-finished", _write_files)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -3,6 +3,7 @@
 import os
 import re
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from sphinx.application import Sphinx
@@ -21,6 +22,15 @@ def follow_address(_app: Sphinx, config: Config) -> None:
         options.update(use_repository_button=True, use_issues_button=True)
     else:
         options["launch_buttons"] = {}
+
+
+def launch_notebooks(app: Sphinx, name: str, _: str, context: dict[str, Any], _tree: Any) -> None:
+    """Open the notebook that binder/postBuild makes: the Markdown source has no captions there."""
+    target = "notebooks/book" if name == app.config.root_doc else f"notebooks/{name}.ipynb"
+    for group in context.get("header_buttons", []):
+        if group.get("label") == "launch-buttons":
+            for button in group["buttons"]:
+                button["url"] = button["url"].replace(f"{name}.md", target)
 
 
 def install_command(config: Config) -> str | None:
