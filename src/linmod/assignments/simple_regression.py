@@ -240,6 +240,10 @@ assignment = Assignment(
                     (2 * SLOPE_SD, CORRELATION),
                     "Your errors are too large: `rng.normal` takes a standard deviation.",
                 ),
+                Mistake(
+                    (SLOPE_SD, -4.5 / np.sqrt(28.5)),
+                    "The spread of your x is right, but not its mean. Where does `range` start?",
+                ),
             ],
         ),
         Choice(
@@ -289,6 +293,18 @@ assignment = Assignment(
                     (-1 / 4, 3 / 4),
                     "This is the tangent at the mean of x. The best line depends on the whole "
                     "distribution of x.",
+                ),
+                Mistake(
+                    (0, 1),
+                    "This joins the ends of the curve, so its errors do not average zero.",
+                ),
+                Mistake(
+                    (1 / 4 - 9 / 80, 9 / 40),
+                    "The covariance is right. The variance of x is not E(x²).",
+                ),
+                Mistake(
+                    (1 / 4 - 6 / 5, 12 / 5),
+                    "The variance of x is right. The covariance is not E(xy).",
                 ),
                 Mistake(
                     (1 / 8 - 9 / 20, 9 / 10),
