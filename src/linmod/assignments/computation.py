@@ -59,6 +59,18 @@ def cement_condition(*, scale: bool = True, intercept: bool = True) -> float:
     return float(np.linalg.cond(X / np.linalg.norm(X, axis=0) if scale else X))
 
 
+def cement_condition_by_spread(*, centre: bool) -> float:
+    x = lm.datasets.load("cement")[["x1", "x2", "x3", "x4"]].to_numpy(dtype=float)
+    if centre:
+        return float(np.linalg.cond(np.corrcoef(x.T)) ** 0.5)
+    return float(np.linalg.cond(np.column_stack([np.ones(len(x)), x / x.std(axis=0)])))
+
+
+def cement_condition_by_rows() -> float:
+    X = lm.ols("y ~ x1 + x2 + x3 + x4", lm.datasets.load("cement")).X.to_numpy()
+    return float(np.linalg.cond(X / np.linalg.norm(X, axis=1, keepdims=True)))
+
+
 def truncated_substitution(L: Floats, c: Floats) -> Floats:
     b = np.zeros_like(c)
     for j in range(len(c)):
@@ -95,6 +107,11 @@ def year_spread(sd: float = 0.001 / 12**0.5) -> float:
 def estimable(X: Floats, A: Floats) -> Mask:
     outside = A - A @ np.linalg.pinv(X, 1e-10) @ X
     return np.asarray(np.linalg.norm(outside, axis=1) < 1e-8)
+
+
+def estimable_by_thin_svd(X: Floats, A: Floats) -> Mask:
+    _, d, Vt = np.linalg.svd(X, full_matrices=False)
+    return np.asarray(np.linalg.norm(A @ Vt[d < 1e-8].T, axis=1) < 1e-8)
 
 
 def two_dependences() -> tuple[Floats, Floats]:
@@ -135,6 +152,16 @@ assignment = Assignment(
                     lambda: cement_condition(intercept=False),
                     "A column is missing. The design matrix includes the intercept.",
                 ),
+                Mistake(
+                    lambda: cement_condition_by_spread(centre=True),
+                    "You centred the columns. The scaled condition number leaves each origin "
+                    "where it is.",
+                ),
+                Mistake(
+                    lambda: cement_condition_by_spread(centre=False),
+                    "A standard deviation is not the length of a column.",
+                ),
+                Mistake(cement_condition_by_rows, "This scales the rows. Check the `axis`."),
             ],
         ),
         Function(
@@ -262,6 +289,11 @@ assignment = Assignment(
                     lambda X: np.ones(X.shape[1]),
                     "This is the diagonal of QᵀQ. There is one leverage for each row.",
                 ),
+                Mistake(
+                    lambda X: np.diag(X @ np.linalg.pinv(X.T @ X) @ X.T),
+                    "Once XᵀX is rounded, a direction can be lost, and no pseudo-inverse brings it "
+                    "back. Which factorizations work on X itself?",
+                ),
             ],
         ),
         Simulation(
@@ -307,6 +339,10 @@ assignment = Assignment(
             edge_cases={
                 "a design of full rank": (np.vander([1.0, 2, 4], 2), np.eye(2)),
                 "a design with two dependences": two_dependences(),
+                "more columns than rows": (
+                    np.array([[1.0, 1, 0], [1, 0, 1]]),
+                    np.array([[0.0, 1, 0], [0, 1, -1], [1, 1, 1]]),
+                ),
             },
             mistakes=[
                 Mistake(
@@ -322,6 +358,11 @@ assignment = Assignment(
                     lambda X, A: ~estimable(X, A),
                     "These are the wrong way round. Does an estimable function have a component "
                     "in the null space?",
+                ),
+                Mistake(
+                    estimable_by_thin_svd,
+                    "With more columns than rows, part of the null space has no singular value to "
+                    "mark it. How many singular values does such a matrix have?",
                 ),
             ],
         ),
