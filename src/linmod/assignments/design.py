@@ -133,6 +133,15 @@ assignment = Assignment(
                     "The matrix is transposed. Each level gives one equation: is it a row or a "
                     "column of C?",
                 ),
+                Mistake(
+                    lambda means, C: np.append(means.mean(), C.T @ means),
+                    "The codes are not the weights of the contrasts. Write each group mean in "
+                    "terms of the coefficients, and solve those equations.",
+                ),
+                Mistake(
+                    lambda means, C: np.append(means[0], means[1:] - means[0]),
+                    "These are the coefficients of treatment coding, whatever C holds.",
+                ),
             ],
         ),
         Value(
@@ -194,6 +203,10 @@ assignment = Assignment(
                     "how much does log(lotsize) change?",
                 ),
                 Mistake(
+                    lambda: (aircon(), 100 * np.expm1(larger_lot(exact=False) / 100)),
+                    "The first is right. Does a lot that is 50% larger add 0.5 to log(lotsize)?",
+                ),
+                Mistake(
                     lambda: (aircon(exact=False), larger_lot()),
                     "The second is right. The first is a change in log(price), which is not yet a "
                     "percentage change in price.",
@@ -253,13 +266,20 @@ assignment = Assignment(
             "q9",
             "mean_standardized",
             points=2,
-            reference=3 / 11**0.5,
-            within=0.02,
+            reference=3 / 18**0.5,
+            within=0.01,
             mistakes=[
                 Mistake(1.0, "This is the slope in the original units."),
                 Mistake(3.0, "The predictors are scaled, but the response is not."),
-                Mistake(1 / 11**0.5, "This belongs to the predictor with the smaller spread."),
-                Mistake(0.6**0.5, "Your x1 has variance 3. It should have standard deviation 3."),
+                Mistake(1 / 3, "This belongs to the predictor with the smaller spread."),
+                Mistake(
+                    3 / 22**0.5, "Your x1 has variance 3. It should have standard deviation 3."
+                ),
+                Mistake(3 / 11**0.5, "Your predictors are independent. How is x2 built from x1?"),
+                Mistake(
+                    4 / 18**0.5,
+                    "This is the correlation of x1 with y, which does not hold x2 fixed.",
+                ),
             ],
         ),
         Function(
