@@ -61,6 +61,12 @@ def proportions(X: Floats, *, axis: int = 0, power: int = 2) -> Floats:
     return np.asarray(parts / parts.sum(axis=axis, keepdims=True))
 
 
+def proportions_from_rows_of_v(X: Floats) -> Floats:
+    _, d, Vt = np.linalg.svd(unit_length(X), full_matrices=False)
+    parts = (Vt.T / d[:, None]) ** 2
+    return np.asarray(parts / parts.sum(axis=0))
+
+
 def block_determinant(A: ArrayLike, term: list[int]) -> float:
     return float(np.linalg.det(np.asarray(A)[np.ix_(term, term)]))
 
@@ -250,6 +256,11 @@ assignment = Assignment(
                     lambda X: proportions(unit_length(X), power=1),
                     "A variance involves the eigenvalues of XᵀX. Are those the singular values?",
                 ),
+                Mistake(
+                    proportions_from_rows_of_v,
+                    "V and its transpose are mixed up. Does `np.linalg.svd` return each singular "
+                    "vector as a row or as a column?",
+                ),
             ],
         ),
         Function(
@@ -276,6 +287,14 @@ assignment = Assignment(
                     lambda P, term: block_determinant(np.linalg.inv(correlations(P)), term),
                     "This also counts the correlation among the term's own columns, which depends "
                     "on its coding. A determinant is missing.",
+                ),
+                Mistake(
+                    lambda P, term: (
+                        block_determinant(P.T @ P, term)
+                        * block_determinant(np.linalg.inv(P.T @ P), term)
+                    ),
+                    "This changes when a predictor is shifted. What does the intercept remove from "
+                    "every column?",
                 ),
             ],
         ),
