@@ -79,11 +79,22 @@ def tidwell_step(x: Floats, y: Floats, a: float, *, from_wider_fit: bool = False
     return a + eta / (slope_with if from_wider_fit else slope)
 
 
+def step_with_x_log_x(x: Floats, y: Floats, a: float) -> float:
+    X = np.column_stack([np.ones(len(x)), x**a, x * np.log(x)])
+    return float(a + coefficients(X, y)[2] / coefficients(X[:, :2], y)[1])
+
+
 def house_price(method: str, *, variance_share: float = 0) -> float:
     houses = lm.datasets.load("house_prices")
     fit = lm.ols("log(price) ~ log(lotsize) + bedrooms + bathrooms", houses)
     new = {"lotsize": [5000], "bedrooms": [3], "bathrooms": [1]}
     return float(lm.retransform(fit, new)[method].iloc[0] * np.exp(variance_share * fit.sigma**2))
+
+
+def house_price_with_unsquared_s() -> float:
+    median = house_price("naive")
+    variance = 2 * np.log(house_price("normal") / median)
+    return float(median * np.exp(variance**0.5 / 2))
 
 
 def smear_cube_root(fitted: Floats, e: Floats) -> Floats:
@@ -120,6 +131,11 @@ assignment = Assignment(
                 Mistake(
                     lambda x, y: (saturating_fit(x, y)[0], reciprocal_line(x, y)[1]),
                     "a is right. The slope of the line involves both a and b.",
+                ),
+                Mistake(
+                    lambda x, y: (1 / reciprocal_line(x, y)[1], 1 / saturating_fit(x, y)[1]),
+                    "The intercept and slope are swapped. In which order does your routine return "
+                    "them?",
                 ),
             ],
         ),
@@ -228,6 +244,11 @@ assignment = Assignment(
                     lambda x, y, a: tidwell_step(x, y, a) - a,
                     "This is the change in the power. Return the new power.",
                 ),
+                Mistake(
+                    step_with_x_log_x,
+                    "Your constructed variable is right only when a = 1. Differentiate the "
+                    "predictor with respect to its power.",
+                ),
             ],
         ),
         Value(
@@ -245,6 +266,10 @@ assignment = Assignment(
                     "The correction is too large. Check the mean of exp(ε) for a normal ε.",
                 ),
                 Mistake(
+                    house_price_with_unsquared_s,
+                    "`fit.sigma` is a standard deviation. Is that what the correction uses?",
+                ),
+                Mistake(
                     lambda: np.log(house_price("naive")),
                     "This is on the logarithmic scale. The answer is in dollars.",
                 ),
@@ -257,8 +282,15 @@ assignment = Assignment(
             reference=np.exp(-(0.8**2) / 2),
             within=0.015,
             mistakes=[
-                Mistake(np.exp(0.8**2 / 2), "This is the observed total over the predicted one."),
-                Mistake(np.exp(-0.4), "Your errors have variance 0.8. That is their sd."),
+                Mistake(
+                    np.exp(0.8**2 / 2),
+                    "Either the ratio is upside down, or you averaged one ratio for each row. Add "
+                    "up the predictions and the responses first, and then divide.",
+                ),
+                Mistake(
+                    np.exp(-0.4),
+                    "Your errors have variance 0.8, which should be their standard deviation.",
+                ),
                 Mistake(
                     1.0,
                     "The totals agree on the logarithmic scale, or after a correction. Compare the "
