@@ -122,7 +122,7 @@ assignment = Assignment(
             reference=normal_loglik,
             inputs=linear_sample_with_candidate,
             edge_cases={"2,000 rows, where a product of densities underflows to 0": long_sample},
-            forbid=["linmod", "statsmodels"],
+            forbid=FITTERS,
             mistakes=[
                 Mistake(
                     lambda X, y, b, v: normal_loglik(X, y, b, v**2),
@@ -148,6 +148,10 @@ assignment = Assignment(
                 Mistake(
                     lambda X, y: normal_mle(X, y, lost=X.shape[1]),
                     "This variance is the unbiased s². Does it maximize the likelihood?",
+                ),
+                Mistake(
+                    lambda X, y: normal_mle(X, y, lost=1),
+                    "This is the sample variance of the residuals. Which divisor maximizes ℓ?",
                 ),
                 Mistake(
                     lambda X, y: normal_mle(X, y, power=0.5),
@@ -252,7 +256,7 @@ assignment = Assignment(
             points=2,
             reference=three_tests,
             inputs=trials,
-            forbid=["linmod", "statsmodels"],
+            forbid=FITTERS,
             mistakes=[
                 Mistake(
                     lambda k, n, null: three_tests(k, n, null)[::-1],
@@ -303,6 +307,17 @@ assignment = Assignment(
                     lambda X, y, b: np.sqrt(np.diag(np.linalg.inv((X.T * np.exp(X @ b)) @ X))),
                     "These are the Poisson model's own errors. The middle of a sandwich measures "
                     "how much the scores really vary.",
+                ),
+                Mistake(
+                    lambda X, y, b: sandwich(X, y, b, weighted=True, by_row=True) / len(y) ** 0.5,
+                    "The bread is made from a sum over the rows, and your middle is an average.",
+                ),
+                Mistake(
+                    lambda X, y, b: (
+                        sandwich(X, y, b, weighted=True, by_row=True)
+                        * (len(y) / (len(y) - 1)) ** 0.5
+                    ),
+                    "`np.cov` divides by n − 1, and no small-sample factor is wanted.",
                 ),
             ],
         ),
