@@ -7,7 +7,7 @@ import linmod as lm
 from linmod._types import Floats
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 
-LIBRARIES = ["linmod", "statsmodels", "sklearn"]
+LIBRARIES = ["linmod", "statsmodels", "sklearn", "scipy.optimize"]
 
 
 def design(rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -64,6 +64,12 @@ def union_effect(*, odds: bool = False, at_means: bool = False) -> float:
     return float(effects["estimate"]["gender[T.female]"])
 
 
+def unadjusted_union_gap() -> float:
+    workers = lm.datasets.load("cps1985")
+    member, female = workers["union"] == "yes", workers["gender"] == "female"
+    return float(member[female].mean() - member[~female].mean())
+
+
 def child_ratio(kind: str = "HC0", *, logarithm: bool = False) -> Floats:
     fit = lm.poisson("oldkids ~ age + education", lm.datasets.load("psid1976"))
     fit = fit.with_cov("HC0") if kind == "HC0" else fit
@@ -83,6 +89,12 @@ def tobit_loglik(
     mean = X @ beta
     density = stats.norm.logpdf((y - mean) / sigma) - scaled * np.log(sigma)
     return float(np.where(y > 0, density, special.log_ndtr(sign * mean / sigma)).sum())
+
+
+def tobit_with_divided_logarithm(X: Floats, y: Floats, beta: Floats, sigma: float) -> float:
+    mean = X @ beta
+    density = stats.norm.logpdf((y - mean) / sigma) / sigma
+    return float(np.where(y > 0, density, special.log_ndtr(-mean / sigma)).sum())
 
 
 def slope_among_positives() -> float:
@@ -108,6 +120,7 @@ assignment = Assignment(
             "new_probability",
             reference=lambda p, b: special.expit(special.logit(p) + b),
             inputs=odds_problem,
+            forbid=LIBRARIES,
             mistakes=[
                 Mistake(
                     lambda p, b: p * np.exp(b), "exp(b) is a ratio of odds, and p is not odds."
@@ -117,6 +130,10 @@ assignment = Assignment(
                     "This follows the tangent, which is right only for a small change.",
                 ),
                 Mistake(lambda p, b: p / (1 - p) * np.exp(b), "These are the new odds."),
+                Mistake(
+                    lambda p, b: special.expit(p + b),
+                    "b is a change in the log odds, and p is not log odds.",
+                ),
             ],
         ),
         Function(
@@ -127,7 +144,7 @@ assignment = Assignment(
             inputs=binary_sample,
             rtol=1e-5,
             atol=1e-7,
-            forbid=[*LIBRARIES, "scipy.optimize"],
+            forbid=LIBRARIES,
             mistakes=[
                 Mistake(
                     lambda X, y: logit_irls(X, y, steps=1),
@@ -177,6 +194,11 @@ assignment = Assignment(
                     "This is the effect for one average worker. Average over the workers.",
                 ),
                 Mistake(lambda: 100 * union_effect(), "Give a probability, not a percentage."),
+                Mistake(
+                    unadjusted_union_gap,
+                    "This compares women with men of other ages and schooling. Predict each "
+                    "worker twice.",
+                ),
                 Mistake(
                     lambda: -union_effect(),
                     "Check the direction of the change, and which answer counts as a 1.",
@@ -245,6 +267,10 @@ assignment = Assignment(
                     "The zeros are right. The other term is the density of the standardized "
                     "error, and the density of y is wanted.",
                 ),
+                Mistake(
+                    tobit_with_divided_logarithm,
+                    "Dividing a density by σ does not divide its logarithm by σ.",
+                ),
             ],
         ),
         Simulation(
@@ -278,6 +304,12 @@ assignment = Assignment(
                 Mistake(
                     lambda eta, cuts: ordered_probabilities(eta, cuts).cumsum(axis=1),
                     "These are cumulative probabilities. Each row should add up to 1.",
+                ),
+                Mistake(
+                    lambda eta, cuts: np.diff(
+                        special.ndtr(cuts - eta[:, None]), prepend=0, append=1
+                    ),
+                    "This is the ordered probit.",
                 ),
             ],
         ),
