@@ -80,6 +80,12 @@ def f_statistic(X: Floats, y: Floats, A: Floats, c: Floats, *, joint: bool = Tru
     return float(gap @ np.linalg.solve(W if joint else np.diag(np.diag(W)), gap) / (len(A) * s2))
 
 
+def f_without_inverse(X: Floats, y: Floats, A: Floats, c: Floats) -> float:
+    b, G, s2, _ = least_squares(X, y)
+    gap = A @ b - c
+    return float(gap @ A @ G @ A.T @ gap / (len(A) * s2))
+
+
 def type_f(*, same_rows: bool = True, q: int = 2, own_s2: bool = True) -> float:
     data = lm.datasets.load("prestige")
     small = lm.ols("prestige ~ education + income", data.dropna() if same_rows else data)
@@ -113,9 +119,11 @@ def multipliers(m: float, q: int, df: int, alpha: float) -> Floats:
     return np.array([stats.t.ppf(1 - alpha / (2 * m), df), scheffe])
 
 
-def power(X: Floats, j: int, effect: float, sigma: float, *, exponent: int = 2) -> float:
+def power(
+    X: Floats, j: int, effect: float, sigma: float, *, exponent: int = 2, alpha: float = 0.05
+) -> float:
     df, sd = len(X) - len(X.T), sigma * np.sqrt(np.linalg.inv(X.T @ X)[j, j])
-    return float(stats.ncf.sf(stats.f.ppf(0.95, 1, df), 1, df, abs(effect / sd) ** exponent))
+    return float(stats.ncf.sf(stats.f.isf(alpha, 1, df), 1, df, abs(effect / sd) ** exponent))
 
 
 def power_if_sigma_known(X: Floats, j: int, effect: float, sigma: float) -> float:
@@ -239,6 +247,10 @@ assignment = Assignment(
                     lambda X, y, A, c: f_statistic(X, y, A, c) * len(X) / (len(X) - len(X.T)),
                     "Your denominator is RSS/n. What are its degrees of freedom?",
                 ),
+                Mistake(
+                    f_without_inverse,
+                    "This multiplies by W. Should a noisy discrepancy count for more, or less?",
+                ),
             ],
         ),
         Value(
@@ -251,6 +263,10 @@ assignment = Assignment(
                 Mistake(
                     lambda: type_f(same_rows=False),
                     "Your two fits are not nested. Compare how many rows each of them used.",
+                ),
+                Mistake(
+                    lambda: type_f(same_rows=False, q=6),
+                    "Your q is a difference of degrees of freedom. Do the fits use the same rows?",
                 ),
                 Mistake(lambda: type_f(q=1), "`type` is one variable. How many columns has it?"),
                 Mistake(lambda: type_f(q=3), "Three levels do not take three extra columns."),
@@ -369,6 +385,10 @@ assignment = Assignment(
                 Mistake(
                     lambda *given: upper_tail(*given, quantile=0.95),
                     "This is the power of a one-sided test.",
+                ),
+                Mistake(
+                    lambda *given: power(*given, alpha=0.025),
+                    "The upper tail of F already holds both tails of t. What level is your test?",
                 ),
             ],
         ),
