@@ -51,6 +51,12 @@ def one_way(
     return float(between / within * ((sizes - 1).sum() / (len(groups) - 1) if per_df else 1))
 
 
+def with_biased_variances(groups: list[Floats]) -> float:
+    """F when each group's sum of squares is taken as n − 1 times `np.var`."""
+    within = sum(len(g) * g.var() for g in groups)
+    return one_way(groups) * float(within / sum((len(g) - 1) * g.var() for g in groups))
+
+
 def signal(*, pooled_mean: bool = True) -> float:
     means, sizes = np.array([10, 12, 17]), np.array([4, 6, 10])
     return float(sizes @ (means - np.average(means, weights=sizes if pooled_mean else None)) ** 2)
@@ -67,6 +73,12 @@ def kramer(first: Floats, second: Floats, s: float, q: float) -> Floats:
 def tension_interval(formula: str = "breaks ~ wool + tension") -> Floats:
     pairs = lm.tukey(lm.ols(formula, lm.datasets.load("warpbreaks")), "tension")
     return np.asarray(pairs[["lower", "upper"]].loc["H - L"], dtype=np.float64)
+
+
+def tension_interval_with_interaction() -> Floats:
+    fit = lm.ols("breaks ~ wool * tension", lm.datasets.load("warpbreaks"))
+    half = stats.studentized_range.ppf(0.95, 3, 48) * fit.sigma / np.sqrt(18)
+    return np.asarray(tension_interval().mean() + np.array([-half, half]))
 
 
 def tension_t_interval(level: float) -> Floats:
@@ -154,6 +166,10 @@ assignment = Assignment(
                     ),
                     "Every group's mean costs the sum within groups a degree of freedom.",
                 ),
+                Mistake(
+                    with_biased_variances,
+                    "Check your sum within groups. Unless told otherwise, `np.var` divides by n.",
+                ),
             ],
         ),
         Value(
@@ -191,6 +207,10 @@ assignment = Assignment(
                     ),
                     "Averaging the sizes is right only when they are equal. Keep each 1/n.",
                 ),
+                Mistake(
+                    lambda first, second, s, q: around(first, second, q * s / np.sqrt(len(first))),
+                    "This is right for equal groups. Here the second has a size of its own.",
+                ),
             ],
         ),
         Value(
@@ -213,6 +233,13 @@ assignment = Assignment(
                     "Without `wool` in the model, its effect is counted as noise.",
                 ),
                 Mistake(lambda: -tension_interval()[::-1], "This is low minus high."),
+                Mistake(
+                    lambda: tension_interval()[::-1], "Your lower limit is above your upper one."
+                ),
+                Mistake(
+                    tension_interval_with_interaction,
+                    "Your s comes from the model with an interaction.",
+                ),
             ],
         ),
         Function(
@@ -239,6 +266,10 @@ assignment = Assignment(
                     lambda X, y: rss(X[:, :1], y) - running_rss(X, y)[1:],
                     "These are running totals. Give each column only the fall that it brings.",
                 ),
+                Mistake(
+                    lambda X, y: np.diff(running_rss(X, y)),
+                    "A sum of squares cannot be negative. Which model has the larger RSS?",
+                ),
             ],
         ),
         Function(
@@ -260,6 +291,10 @@ assignment = Assignment(
                 Mistake(
                     lambda means, m: interaction(means, m) + m * means.size * means.mean() ** 2,
                     "Subtracting the row mean and the column mean removes the overall mean twice.",
+                ),
+                Mistake(
+                    lambda means, m: interaction(means, m) + 4 * m * means.size * means.mean() ** 2,
+                    "Check the sign of the overall mean. Do your interactions add up to zero?",
                 ),
                 Mistake(
                     lambda means, m: interaction(means, m) / (len(means) - 1) / (len(means.T) - 1),
