@@ -66,8 +66,8 @@ def hc0(X: Floats, y: Floats) -> Floats:
     return sandwich(X, residuals(X, y) ** 2)
 
 
-def corrected_se(X: Floats, y: Floats, power: int) -> Floats:
-    leverage = np.diag(X @ weights(X))
+def corrected_se(X: Floats, y: Floats, power: int, leverage_power: int = 1) -> Floats:
+    leverage = np.diag(X @ weights(X)) ** leverage_power
     return np.sqrt(np.diag(sandwich(X, residuals(X, y) ** 2 / (1 - leverage) ** power)))
 
 
@@ -76,7 +76,14 @@ def wald(b: Floats, V: Floats, A: Floats, c: Floats, df: int | None = None) -> t
     return W, float(stats.chi2.sf(W, df or len(A)))
 
 
-def lot_interval(kind: Literal["classical", "HC0", "HC1", "HC3"], feet: int = 1000) -> Floats:
+def wald_inverted_early(b: Floats, V: Floats, A: Floats, c: Floats) -> tuple[float, float]:
+    W = float((A @ b - c) @ A @ np.linalg.solve(V, A.T @ (A @ b - c)))
+    return W, float(stats.chi2.sf(W, len(A)))
+
+
+def lot_interval(
+    kind: Literal["classical", "HC0", "HC1", "HC2", "HC3"], feet: int = 1000
+) -> Floats:
     fit = lm.ols("price ~ lotsize + bedrooms + bathrooms", lm.datasets.load("house_prices"))
     return feet * np.asarray(fit.with_cov(kind).conf_int().loc["lotsize"], dtype=np.float64)
 
@@ -166,6 +173,10 @@ assignment = Assignment(
                     lambda X, y: hc0(X, y) * len(X) / (len(X) - len(X.T)),
                     "This is HC1. HC0 makes no correction for degrees of freedom.",
                 ),
+                Mistake(
+                    lambda X, y: sandwich(X, residuals(X, y)),
+                    "The meat estimates variances. Can a residual stand in for one as it is?",
+                ),
             ],
         ),
         Function(
@@ -187,6 +198,14 @@ assignment = Assignment(
                     lambda X, y: corrected_se(X, y, 4),
                     "The correction has been squared twice.",
                 ),
+                Mistake(
+                    lambda X, y: corrected_se(X, y, 1, leverage_power=2),
+                    "You have squared the leverage alone, which makes the correction weaker.",
+                ),
+                Mistake(
+                    lambda X, y: corrected_se(X, y, 1) * np.sqrt(len(X) / (len(X) - len(X.T))),
+                    "The factor n/(n − p) belongs to HC1. HC3 corrects by leverage alone.",
+                ),
                 Mistake(lambda X, y: corrected_se(X, y, 2) ** 2, "These are variances."),
             ],
         ),
@@ -204,6 +223,7 @@ assignment = Assignment(
                 Mistake(lambda: lot_interval("HC0"), "This uses HC0, which ignores leverage."),
                 Mistake(lambda: lot_interval("HC3", 1), "This is the price of one square foot."),
                 Mistake(lambda: lot_interval("HC1"), "This uses HC1, which ignores leverage."),
+                Mistake(lambda: lot_interval("HC2"), "This uses HC2, whose correction is milder."),
                 Mistake(normal_lot_interval, "Nearly. This uses the normal multiplier."),
             ],
         ),
@@ -226,6 +246,14 @@ assignment = Assignment(
                 Mistake(
                     lambda b, V, A, c: (wald(b, V, A, c)[0], 1 - wald(b, V, A, c)[1]),
                     "W is right. Which tail holds the evidence against the hypothesis?",
+                ),
+                Mistake(
+                    lambda b, V, A, c: (wald(b, V, A, c)[0], 2 * wald(b, V, A, c)[1]),
+                    "W is right. Any departure makes it large, so one tail is enough.",
+                ),
+                Mistake(
+                    wald_inverted_early,
+                    "You inverted `vcov` itself. Find the covariance of Aβ̂ first, and invert that.",
                 ),
                 Mistake(lambda b, V, A, c: wald(b, V, A, 0 * c), "This tests Aβ = 0."),
             ],
