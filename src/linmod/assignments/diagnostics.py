@@ -62,29 +62,33 @@ def cooks_distance(X: Floats, y: Floats, *, adjusted: bool = True, uncounted: in
     return np.asarray(r**2 / (X.shape[1] - uncounted) * h / (1 - h))
 
 
-def breusch_pagan(X: Floats, y: Floats, *, uncounted: int = 1, power: int = 2) -> tuple[float, ...]:
+def breusch_pagan(
+    X: Floats, y: Floats, *, uncounted: int = 1, power: int = 2, centred: bool = True
+) -> tuple[float, ...]:
     size = np.abs(residuals(X, y)) ** power
-    statistic = len(y) * (1 - np.var(residuals(X, size)) / np.var(size))
+    total = np.var(size) if centred else np.mean(size**2)
+    statistic = len(y) * (1 - np.var(residuals(X, size)) / total)
     return float(statistic), float(stats.chi2.sf(statistic, X.shape[1] - uncounted))
 
 
 def worst_day(multiplier: float = 21, df: int = 16) -> tuple[int, float]:
     fit = lm.ols("stack_loss ~ Air_Flow + Water_Temp + Acid_Conc", lm.datasets.load("stackloss"))
     size = lm.influence(fit)["studentized"].abs()
-    return int(size.idxmax()), float(multiplier * 2 * stats.t.sf(size.max(), df))
+    return int(size.index[int(size.argmax())]), float(multiplier * 2 * stats.t.sf(size.max(), df))
 
 
-def movers(*, signed: bool = False, term: str = "income", p: int = 1) -> set[str]:
+def movers(*, signed: bool = False, term: str = "income", p: float = 1) -> set[str]:
     fit = lm.ols("prestige ~ education + income", lm.datasets.load("prestige"))
     moves = lm.dfbetas(fit)[term]
     return set(moves.index[(moves if signed else moves.abs()) > 2 * np.sqrt(p / fit.n)])
 
 
 @cache
-def false_alarms() -> float:
+def false_alarms(*, signed: bool = False) -> float:
     X = np.column_stack([np.ones(30), np.arange(30.0)])
     e = residuals(X, np.random.default_rng(0).normal(size=(30, 50_000)))
-    removed = np.max(e**2 / (1 - leverage(X))[:, None], axis=0)
+    counted = np.maximum(e, 0) if signed else e
+    removed = np.max(counted**2 / (1 - leverage(X))[:, None], axis=0)
     largest = np.sqrt(27 * removed / (np.sum(e**2, axis=0) - removed))
     return float(np.mean(largest > stats.t.ppf(0.975, 27)))
 
@@ -144,6 +148,11 @@ assignment = Assignment(
                     studentized_by_raw_square,
                     "Deleting a row also lets the fit move, so the RSS falls by more than eᵢ².",
                 ),
+                Mistake(
+                    lambda X, y: studentized(X, y) / np.sqrt(1 - leverage(X)),
+                    "This divides a deleted residual by s without the row. What is the standard "
+                    "deviation of a deleted residual?",
+                ),
             ],
         ),
         Value(
@@ -163,6 +172,10 @@ assignment = Assignment(
                 Mistake(
                     lambda: worst_day(df=17),
                     "Nearly. From how many rows does a studentized residual estimate σ?",
+                ),
+                Mistake(
+                    lambda: (worst_day()[0] + 1, worst_day()[1]),
+                    "The p-value is right. Give the row's label in the index, which starts at 0.",
                 ),
             ],
         ),
@@ -190,6 +203,12 @@ assignment = Assignment(
                     lambda X, y: cooks_distance(X, y) * (1 - 1 / (len(y) - X.shape[1])),
                     "Every value is a little too small. Check the degrees of freedom in s.",
                 ),
+                Mistake(
+                    lambda X, y: (
+                        cooks_distance(X, y) * (studentized(X, y) / standardized(X, y)) ** 2
+                    ),
+                    "This estimates σ without the row, as DFFITS does. Does Cook's distance?",
+                ),
             ],
         ),
         Value(
@@ -200,6 +219,10 @@ assignment = Assignment(
                 Mistake(lambda: movers(signed=True), "A row can also pull a slope downwards."),
                 Mistake(lambda: movers(term="education"), "These rows move the other slope."),
                 Mistake(lambda: movers(p=3), "This is the cut-off for DFFITS."),
+                Mistake(
+                    lambda: movers(p=1 / len(lm.datasets.load("prestige"))),
+                    "This cut-off is too low. How fast does a typical DFBETAS shrink with n?",
+                ),
             ],
         ),
         Function(
@@ -218,6 +241,10 @@ assignment = Assignment(
                 Mistake(
                     partial(breusch_pagan, power=1),
                     "Which function of an error has the variance as its mean?",
+                ),
+                Mistake(
+                    partial(breusch_pagan, centred=False),
+                    "Squared residuals do not have mean zero. About what centre is TSS taken?",
                 ),
                 Mistake(
                     lambda X, y: (breusch_pagan(X, y)[0], 1 - breusch_pagan(X, y)[1]),
@@ -239,8 +266,12 @@ assignment = Assignment(
                 ),
                 Mistake(
                     1 - 0.95**30,
-                    "This is the answer for thirty independent tests. Studentized residuals share "
-                    "one fit, and are dependent: fit the line to each sample.",
+                    "This is about what thirty independent tests give, or standardized residuals. "
+                    "Fit the line to each sample, and estimate σ without the row being tested.",
+                ),
+                Mistake(
+                    lambda: false_alarms(signed=True),
+                    "A large negative residual raises an alarm too.",
                 ),
                 Mistake(1.5, "This is the mean number of rows flagged, not a share of samples."),
             ],
