@@ -109,6 +109,11 @@ def honest_error(X: Floats, y: Floats) -> float:
     return float(np.mean(np.square(errors)))
 
 
+def signed_search_df() -> float:
+    """The mean square of the largest of ten independent N(0, 1) variables."""
+    return float(stats.norm.expect(lambda z: 10 * z**2 * stats.norm.cdf(z) ** 9))
+
+
 def search_df() -> float:
     """The mean of the largest of ten independent χ²(1) variables."""
     return float(integrate.quad(lambda t: 1 - stats.chi2.cdf(t, 1) ** 10, 0, 60)[0])
@@ -134,6 +139,13 @@ assignment = Assignment(
                 Mistake(
                     lambda rss, n, p: tuple(criteria(rss, n, p) - n * np.log(2 * np.pi * np.e)),
                     "This would rank models correctly, but it leaves out the constant in −2ℓ.",
+                ),
+                Mistake(
+                    lambda rss, n, p: tuple(
+                        criteria(rss, n, p, extra=0) - n * np.log(2 * np.pi * np.e)
+                    ),
+                    "This short form ranks models correctly. The chapter's keeps the constant in "
+                    "−2ℓ, and charges for every parameter of the likelihood.",
                 ),
             ],
         ),
@@ -178,6 +190,20 @@ assignment = Assignment(
                     partial(cv_error, pooled=False),
                     "The fits are right now. But the folds differ in size: does every row count "
                     "equally in your average?",
+                ),
+                Mistake(
+                    lambda X, y, fold: cv_error(X, y, fold) * len(y),
+                    "This is the sum of the squared errors. The question asks for their mean.",
+                ),
+                Mistake(
+                    lambda X, y, fold: cv_error(X, y, fold) * len(y) / len(np.unique(fold)),
+                    "This is the total error per fold. The question asks for the error per row.",
+                ),
+                Mistake(
+                    lambda X, y, fold: (
+                        sum(rss(X[fold == k], y[fold == k]) for k in np.unique(fold)) / len(y)
+                    ),
+                    "Each fold is predicted here from a fit to that same fold.",
                 ),
             ],
         ),
@@ -234,6 +260,7 @@ assignment = Assignment(
                     "This is the whole optimism. How is it related to the sum of covariances?",
                 ),
                 Mistake(lambda: search_df() / 10, "Sum the ten covariances; do not average them."),
+                Mistake(signed_search_df, "A large negative entry can be the best one to keep."),
             ],
         ),
         Function(
