@@ -54,6 +54,12 @@ def ridge(X: Floats, y: Floats, penalty: float, *, scale: Floats | None = None) 
     return np.append(y.mean() - X.mean(axis=0) @ slopes, slopes)
 
 
+def multiplied_back(X: Floats, y: Floats, penalty: float) -> Floats:
+    """Ridge with the standardized slopes multiplied by the standard deviations."""
+    slopes = ridge(X, y, penalty)[1:] * X.var(axis=0)
+    return np.append(y.mean() - X.mean(axis=0) @ slopes, slopes)
+
+
 def df_and_gcv(
     Z: Floats, y: Floats, penalty: float, *, intercept: int = 1, power: int = 2
 ) -> tuple[float, float]:
@@ -70,6 +76,11 @@ def violations(
     excess = np.abs(c) - penalty
     active = c - penalty * np.sign(b) if signed else excess
     return np.abs(np.where(b != 0, active, np.maximum(excess, 0) if slack else excess))
+
+
+def signed_violations(Z: Floats, y: Floats, b: Floats, penalty: float) -> Floats:
+    gap = Z.T @ (y - Z @ b) / len(y) - penalty * np.sign(b)
+    return np.where(b != 0, gap, violations(Z, y, b, penalty))
 
 
 def lasso(
@@ -143,6 +154,11 @@ assignment = Assignment(
                     lambda X, y, t: np.append(y.mean(), ridge(X, y, t)[1:]),
                     "The slopes are right. That intercept suits centred predictors only.",
                 ),
+                Mistake(
+                    multiplied_back,
+                    "Check the conversion. Is a slope per unit larger or smaller than a slope per "
+                    "standard deviation, when that deviation is large?",
+                ),
             ],
         ),
         Choice(
@@ -169,6 +185,10 @@ assignment = Assignment(
                 Mistake(
                     partial(df_and_gcv, power=1),
                     "The df is right. GCV corrects each residual before it is squared.",
+                ),
+                Mistake(
+                    lambda Z, y, t: (df_and_gcv(Z, y, t)[0], len(y) * df_and_gcv(Z, y, t)[1]),
+                    "The df is right. GCV estimates the error of one prediction, not of n.",
                 ),
                 Mistake(
                     lambda Z, y, t: df_and_gcv(Z, y, t / len(y)),
@@ -214,6 +234,7 @@ assignment = Assignment(
                     partial(violations, slack=False),
                     "The condition for a zero coefficient is an inequality.",
                 ),
+                Mistake(signed_violations, "Can a distance be negative?"),
                 Mistake(
                     lambda Z, y, b, t: len(y) * violations(Z, y, b, t / len(y)),
                     "cⱼ is a covariance, so it is an average over the rows.",
@@ -252,6 +273,10 @@ assignment = Assignment(
                 Mistake(
                     lambda: crime_terms("min"),
                     "This fit has the least estimated error. The rule prefers a simpler one.",
+                ),
+                Mistake(
+                    lambda: crime_terms() | {"Intercept"},
+                    "The intercept is never penalized, and is not one of the predictors.",
                 ),
             ],
         ),
