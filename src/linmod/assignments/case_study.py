@@ -51,6 +51,11 @@ def reflected_range(X: Floats, y: Floats, j: int) -> tuple[float, float]:
     return -high, -low
 
 
+def dfbetas_range(X: Floats, y: Floats, j: int) -> tuple[float, float]:
+    moves = lm.dfbetas(lm.ols(X, y)).to_numpy()[:, j]
+    return float(moves.min()), float(moves.max())
+
+
 def two_sets_of_errors(rng: np.random.Generator) -> tuple[Floats, Floats]:
     first = rng.normal(0, 8, size=int(rng.integers(20, 60)))
     return first, first + rng.normal(0, 2, size=len(first))
@@ -99,6 +104,12 @@ def gain(kind: str = "cluster", change: float = -2, part: Part = "all") -> tuple
         fit = fit.with_cov("HC3") if kind == "HC3" else fit.with_cov("cluster", groups="county")
     ends = change * fit.conf_int().loc["ratio"].to_numpy()
     return float(ends.mean()), float(ends.min()), float(ends.max())
+
+
+def gain_by_normal_law() -> tuple[float, float, float]:
+    fit = lm.ols(MODEL, districts("all")).with_cov("cluster", groups="county")
+    estimate, margin = -2 * float(fit.coef["ratio"]), 2 * 1.96 * float(fit.se["ratio"])
+    return estimate, estimate - margin, estimate + margin
 
 
 PEEKED = "This uses all the districts. The sealed ones must stay out until the model is fixed."
@@ -150,6 +161,11 @@ assignment = Assignment(
                 Mistake(
                     reflected_range,
                     "The identity gives β̂ minus the estimate without the row. Check the sign.",
+                ),
+                Mistake(
+                    dfbetas_range,
+                    "DFBETAS is a change, in standard errors. The question asks for the "
+                    "coefficient's own values.",
                 ),
                 Mistake(
                     lambda X, y, j: deletion_range(X, y, j - 1),
@@ -245,6 +261,11 @@ assignment = Assignment(
                 Mistake(
                     lambda: gain("HC3"),
                     "HC3 allows unequal variances, but still takes the districts as independent.",
+                ),
+                Mistake(
+                    gain_by_normal_law,
+                    "The standard error is right, but it rests on few counties, so 1.96 is too "
+                    "small a multiplier. Let the fit give the interval.",
                 ),
                 Mistake(lambda: gain(part="working"), "The model is fixed, so use every district."),
                 Mistake(lambda: gain(change=2), "This is for two more students a teacher."),
