@@ -77,6 +77,11 @@ def gls_with_unit_variance(X: Floats, y: Floats, Omega: Floats) -> tuple[Floats,
     return solve(P @ X, P @ y), np.sqrt(np.diag(np.linalg.inv(X.T @ P.T @ P @ X)))
 
 
+def gls_dividing_by_n(X: Floats, y: Floats, Omega: Floats) -> tuple[Floats, Floats]:
+    coef, se = transformed_fit(X, y, whitener(Omega))
+    return coef, se * np.sqrt(1 - X.shape[1] / len(y))
+
+
 def feasible(X: Floats, y: Floats, Z: Floats, *, power: float = -1) -> Floats:
     e = y - X @ solve(X, y)
     return wls(X, y, np.exp(power * Z @ solve(Z, np.log(e**2))))
@@ -126,6 +131,9 @@ assignment = Assignment(
                 Mistake(
                     lambda: shares(READINGS / SPREADS),
                     "The question gives standard deviations. What is the variance of a mean?",
+                ),
+                Mistake(
+                    lambda: READINGS / SPREADS**2, "The proportions are right. Check their sum."
                 ),
                 Mistake(
                     lambda: shares(READINGS),
@@ -183,6 +191,15 @@ assignment = Assignment(
                     partial(wls_se, drop=False),
                     "Does a row of zero weight give a degree of freedom?",
                 ),
+                Mistake(
+                    lambda X, y, w: (
+                        wls_se(X, y, w)
+                        * np.sqrt((np.count_nonzero(w) - X.shape[1]) / (w.sum() - X.shape[1]))
+                    ),
+                    "These weights are precisions, not counts of rows. Doubling them all should "
+                    "change nothing.",
+                ),
+                Mistake(lambda X, y, w: wls_se(X, y, w) ** 2, "These are variances."),
             ],
         ),
         Function(
@@ -205,6 +222,22 @@ assignment = Assignment(
                 Mistake(
                     lambda X, y, Omega: transformed_fit(X, y, whitener(Omega), raw=True),
                     "The coefficients are right. s² needs the residuals of the whitened model.",
+                ),
+                Mistake(
+                    lambda X, y, Omega: transformed_fit(X, y, np.linalg.cholesky(Omega).T),
+                    "This uses Ω as the weight matrix, so the noisiest errors count most.",
+                ),
+                Mistake(
+                    lambda X, y, Omega: transformed_fit(X, y, np.diag(np.diag(Omega) ** -0.5)),
+                    "This uses only the diagonal of Ω. The errors are correlated too.",
+                ),
+                Mistake(
+                    lambda X, y, Omega: transformed_fit(X, y, np.linalg.inv(Omega)),
+                    "Least squares squares whatever multiplies the rows. Check that PΩPᵀ = I.",
+                ),
+                Mistake(
+                    gls_dividing_by_n,
+                    "The coefficients are right. Your estimate of σ² is biased: check its divisor.",
                 ),
                 Mistake(
                     gls_with_unit_variance,
@@ -234,6 +267,11 @@ assignment = Assignment(
                     "The rows were multiplied by the weights, which squares them.",
                 ),
                 Mistake(lambda X, y, Z: feasible(X, y, X), "The variance model uses Z, not X."),
+                Mistake(
+                    lambda X, y, Z: wls(X, y, (y - X @ solve(X, y)) ** -2),
+                    "One squared residual is a very poor estimate of a variance. Which step "
+                    "smooths them?",
+                ),
             ],
         ),
         Value(
@@ -249,8 +287,13 @@ assignment = Assignment(
                     "variance?",
                 ),
                 Mistake(
+                    partial(timber_interval, power=-4),
+                    "These weights grow with the variance, so the noisiest trees count most.",
+                ),
+                Mistake(
                     partial(timber_interval, new_weight=1.0),
-                    "This leaves out nearly all of the new tree's own error. What is its weight?",
+                    "This is no wider than an interval for the mean. A new tree has an error of "
+                    "its own, and a weight that sets its size.",
                 ),
                 Mistake(
                     partial(timber_interval, power=0), "This interval assumes equal variances."
@@ -283,6 +326,10 @@ assignment = Assignment(
                 Mistake(
                     partial(efficiencies, sandwich=False),
                     "(XᵀWX)⁻¹ is the variance of WLS only when the weights are right.",
+                ),
+                Mistake(
+                    lambda X, w, v: efficiencies(X, np.ones_like(w), v),
+                    "These are the efficiencies of ordinary least squares. Our fit uses `w`.",
                 ),
                 Mistake(
                     lambda X, w, v: 1 / efficiencies(X, w, v),
