@@ -45,6 +45,10 @@ def pairwise_correlations(z: Floats, order: int) -> Floats:
     return np.array([np.corrcoef(z[k:], z[: len(z) - k])[0, 1] for k in range(order + 1)])
 
 
+def autocorrelations_per_pair(z: Floats, order: int) -> Floats:
+    return np.asarray(autocorrelations(z, order) * len(z) / (len(z) - np.arange(order + 1)))
+
+
 def solve_yule_walker(r: Floats) -> Floats:
     return np.asarray(linalg.solve_toeplitz(r[:-1], r[1:]))
 
@@ -130,6 +134,14 @@ assignment = Assignment(
                     "`sigma` is a standard deviation.",
                 ),
                 Mistake(
+                    lambda n, rho, sigma: correlations(n, rho) / (1 - rho**2),
+                    "This is the chapter's Ω, which leaves out the size of the innovations.",
+                ),
+                Mistake(
+                    lambda n, rho, sigma: sigma**2 * correlations(n, rho) / (1 - rho),
+                    "What does multiplying an error by ρ do to its variance?",
+                ),
+                Mistake(
                     lambda n, rho, sigma: correlations(n, rho), "This is the correlation matrix."
                 ),
             ],
@@ -153,6 +165,10 @@ assignment = Assignment(
                     lambda e: np.sum(np.diff(e) ** 2) / (e[1:] @ e[1:]),
                     "The denominator uses all n residuals.",
                 ),
+                Mistake(
+                    lambda e: np.mean(np.diff(e) ** 2) / np.mean(e**2),
+                    "d is a ratio of sums. The two means divide by different numbers of terms.",
+                ),
             ],
         ),
         Function(
@@ -161,6 +177,7 @@ assignment = Assignment(
             points=2,
             reference=lambda z, order: solve_yule_walker(autocorrelations(z, order)),
             inputs=lambda rng: (5 + series(rng, 60), int(rng.integers(2, 5))),
+            edge_cases={"order 1": lambda rng: (5 + series(rng, 60), 1)},
             forbid=PACKAGES,
             mistakes=[
                 Mistake(
@@ -176,6 +193,11 @@ assignment = Assignment(
                     lambda z, order: solve_yule_walker(pairwise_correlations(z, order)),
                     "`corrcoef` and `autocorr` recentre and rescale at each lag. The chapter's rₖ "
                     "uses one mean and one denominator.",
+                ),
+                Mistake(
+                    lambda z, order: solve_yule_walker(autocorrelations_per_pair(z, order)),
+                    "This averages over the n − k pairs at lag k. The chapter's rₖ has the same "
+                    "denominator at every lag.",
                 ),
             ],
         ),
@@ -203,6 +225,14 @@ assignment = Assignment(
                 Mistake(
                     lambda X, y, rho: prais_winsten(X, y, rho, constant=1 - rho),
                     "What does P do to the first entry of the column of ones?",
+                ),
+                Mistake(
+                    lambda X, y, rho: prais_winsten(X, y, rho, first=1 - rho**2),
+                    "What does multiplying the first row by a constant do to its error's variance?",
+                ),
+                Mistake(
+                    lambda X, y, rho: prais_winsten(X, y, rho, first=(1 - rho**2) ** -0.5),
+                    "This enlarges the first error, which already varies more than an innovation.",
                 ),
                 Mistake(
                     partial(prais_winsten, first=0.0),
@@ -237,6 +267,16 @@ assignment = Assignment(
                 Mistake(
                     lambda X, y, lags: sandwich_se(X, y, np.eye(len(y))),
                     "This is HC0, which ignores the covariances between times.",
+                ),
+                Mistake(
+                    lambda X, y, lags: sandwich_se(
+                        X, y, bartlett(len(y), lags + 1) + np.eye(len(y))
+                    ),
+                    "Lag zero is counted twice.",
+                ),
+                Mistake(
+                    lambda X, y, lags: sandwich_se(X, y, bartlett(len(y), lags + 1)) ** 2,
+                    "These are variances.",
                 ),
             ],
         ),
@@ -284,6 +324,7 @@ assignment = Assignment(
                     "The estimate is right. With an indicator for each firm, CR1's factor counts "
                     "them all in p. The question asks for the convention of `lm.fixed_effects`.",
                 ),
+                Mistake(partial(postwar, since=1947), "The year 1946 is missing."),
                 Mistake(partial(postwar, since=1935), "This uses all twenty years."),
             ],
         ),
