@@ -1,6 +1,7 @@
 """Checks for the chapter "Endogeneity and instruments"."""
 
 from functools import partial
+from typing import Literal
 
 import numpy as np
 from scipy import stats
@@ -67,10 +68,15 @@ def added_p(v: Floats, W: Floats, added: Floats) -> float:
     return float(stats.f.sf(added_f(v, W, added), k, len(v) - W.shape[1] - k))
 
 
-def husband(*, controls: bool = True, cov: str = "HC1") -> tuple[float, float]:
+def husband(
+    *,
+    controls: bool = True,
+    cov: Literal["classical", "HC0", "HC1"] = "HC1",
+    response: str = "log(wage)",
+) -> tuple[float, float]:
     women = lm.datasets.load("psid1976").query("participation == 'yes'")
     extra = " + experience + I(experience**2)" if controls else ""
-    fit = lm.iv(f"log(wage) ~ education{extra}", women, instruments=f"heducation{extra}")
+    fit = lm.iv(f"{response} ~ education{extra}", women, instruments=f"heducation{extra}")
     se = fit.with_cov(cov).se
     return float(fit.coef["education"]), float(se["education"])
 
@@ -93,6 +99,10 @@ assignment = Assignment(
                     0.06 + 0.15 * 0.4 * 2.5 / 1.5,
                     "Which variable is regressed on which in the auxiliary regression?",
                 ),
+                Mistake(
+                    0.06 + 0.15 * 0.4 * 1.5 * 2.5,
+                    "This uses the covariance of ability and schooling, which is not yet a slope.",
+                ),
                 Mistake(0.15 * 0.4 * 1.5 / 2.5, "This is the bias alone."),
             ],
         ),
@@ -110,6 +120,14 @@ assignment = Assignment(
                 Mistake(
                     lambda z, x, y: z @ y / (z @ x),
                     "The equation has an intercept, so the sums of products must be centred.",
+                ),
+                Mistake(
+                    lambda z, x, y: np.corrcoef(z, y)[0, 1] / np.corrcoef(z, x)[0, 1],
+                    "A ratio of correlations has no units, and a slope has.",
+                ),
+                Mistake(
+                    lambda z, x, y: slope(z, x) / slope(z, y),
+                    "This is in units of x for a unit of y.",
                 ),
                 Mistake(lambda z, x, y: slope(x, y), "This is least squares, with no instrument."),
             ],
@@ -153,6 +171,13 @@ assignment = Assignment(
                     "The residuals are right. But 2SLS uses only the variation that the "
                     "instruments explain.",
                 ),
+                Mistake(
+                    lambda X, Z, y: (
+                        two_stage_se(X, Z, y)
+                        * np.sqrt((len(y) - X.shape[1]) / (len(y) - Z.shape[1]))
+                    ),
+                    "The residuals are right. p counts the coefficients, not the instruments.",
+                ),
             ],
         ),
         Function(
@@ -170,6 +195,10 @@ assignment = Assignment(
                 Mistake(
                     lambda x, W, Z: added_f(x, W[:, :1], Z),
                     "The controls belong in both regressions.",
+                ),
+                Mistake(
+                    lambda x, W, Z: added_f(x, W, Z) * rss(np.column_stack([W, Z]), x) / rss(W, x),
+                    "Which of the two regressions estimates the error variance in an F statistic?",
                 ),
                 Mistake(
                     lambda x, W, Z: added_f(x, W, Z) * Z.shape[1],
@@ -197,6 +226,9 @@ assignment = Assignment(
                     "The estimate is right. This standard error assumes equal variances.",
                 ),
                 Mistake(
+                    partial(husband, response="wage"), "This is in dollars. Check the response."
+                ),
+                Mistake(
                     partial(husband, controls=False),
                     "The experience terms belong in the equation, and among the instruments.",
                 ),
@@ -210,7 +242,12 @@ assignment = Assignment(
             within=0.02,
             mistakes=[
                 Mistake(2.0, "Generate y from the true predictor, and fit with the measured one."),
-                Mistake(2 * 5 / (5 + 0.5**2), "This is the slope without the control w."),
+                Mistake(2 * 2 * 0.5**2 / (1 + 0.5**2), "This is the coefficient of w."),
+                Mistake(
+                    2 * 5 / (5 + 0.5**2),
+                    "This is too little attenuation. Is the control w in the regression, and is "
+                    "0.5 the standard deviation of the noise?",
+                ),
                 Mistake(
                     2 * 1 / (1 + 0.5),
                     "The measurement error has standard deviation 0.5, which is not its variance.",
@@ -236,6 +273,10 @@ assignment = Assignment(
                 Mistake(
                     lambda y, x, W, Z, b: 1 - added_p(y - b * x, W, Z),
                     "Large values of F count against the hypothesis. Which tail is that?",
+                ),
+                Mistake(
+                    lambda y, x, W, Z, b: 2 * added_p(y - b * x, W, Z),
+                    "One tail of F already counts departures in every direction.",
                 ),
             ],
         ),
