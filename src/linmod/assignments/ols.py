@@ -18,6 +18,8 @@ SOLVERS = [
     "scipy.linalg.pinv",
 ]
 
+FEATURES = "bedrooms + lotsize + bathrooms + stories"
+
 
 def two_predictors(rng: np.random.Generator) -> tuple[Floats, Floats]:
     n = int(rng.integers(6, 15))
@@ -81,7 +83,7 @@ def marginal() -> float:
 
 
 def partial() -> float:
-    return slope("price ~ bedrooms + lotsize + bathrooms + stories", "bedrooms")
+    return slope(f"price ~ {FEATURES}", "bedrooms")
 
 
 def short_from_long(X: Floats, b: Floats) -> Floats:
@@ -102,7 +104,10 @@ def is_another_minimizer(answer: Floats, X: Floats, y: Floats, b: Floats) -> boo
     distance = round(float(np.linalg.norm(answer - b)), 6)
     if distance < 1:
         return "This is `b`, or too close to it. Move in a direction that leaves Xb as it is."
-    if not np.allclose(X @ answer, X @ b, rtol=0, atol=1e-5 * np.linalg.norm(y)):
+    tolerance = 1e-5 * np.linalg.norm(y)
+    if not np.allclose(X @ answer, X @ b, rtol=0, atol=tolerance):
+        if answer.any() and np.allclose(X @ answer, 0, rtol=0, atol=tolerance):
+            return "X sends this to zero, so it is a good direction. From where should you step?"
         return "This changes the fitted values. For which d is X(b + d) equal to Xb?"
     if distance > 100:
         return "The direction is right, but this is more than 100 from `b`."
@@ -229,6 +234,17 @@ assignment = Assignment(
                 Mistake(
                     lambda: (marginal(), slope("price ~ bedrooms + lotsize", "bedrooms")),
                     "The second slope holds only the lot fixed. What else should agree?",
+                ),
+                Mistake(
+                    lambda: (marginal(), slope(f"price ~ {FEATURES}", "lotsize")),
+                    "The second number is in dollars per square foot. Pick coefficients by name.",
+                ),
+                Mistake(
+                    lambda: (
+                        slope("price ~ 0 + bedrooms", "bedrooms"),
+                        slope(f"price ~ 0 + {FEATURES}", "bedrooms"),
+                    ),
+                    "These fits pass through the origin. NumPy does not add the column of ones.",
                 ),
             ],
         ),
