@@ -78,6 +78,28 @@ def test_the_browser_checks_notice_faults(small_book, browser):
         assert "color-contrast (light)" not in findings
 
 
+def test_punctuation_stays_on_the_line_of_its_formula(small_book, browser):
+    small_book.write_chapter(" ".join(f"and ${'x' * (k % 7 + 1)}$," for k in range(150)) + "\n")
+    assert small_book.build().returncode == 0
+    starts_of_commas = """(paragraph) => {
+        const texts = document.createTreeWalker(paragraph, NodeFilter.SHOW_TEXT), starts = [];
+        while (texts.nextNode()) {
+            if (!texts.currentNode.data.startsWith(",")) continue;
+            const comma = new Range();
+            comma.setStart(texts.currentNode, 0);
+            comma.setEnd(texts.currentNode, 1);
+            starts.push(comma.getBoundingClientRect().x - paragraph.getBoundingClientRect().x);
+        }
+        return starts;
+    }"""
+    with serve(small_book.html) as site, visit(browser, site, "book/example.html") as seen:
+        for width in (390, 420, 600, 700, 1280):
+            seen.page.set_viewport_size({"width": width, "height": 800})
+            starts = seen.page.locator("article p:has(.math)").evaluate(starts_of_commas)
+            assert len(starts) == 150
+            assert min(starts) > 5
+
+
 def test_the_repository_address_adds_launch_buttons(small_book):
     workflow = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text("utf-8"))
     (step,) = (step for step in workflow["jobs"]["build"]["steps"] if "run" in step)

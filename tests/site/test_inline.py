@@ -30,3 +30,8 @@ def test_values_become_literal_text(value, markdown):
 )
 def test_roles_inside_mathematics_are_noticed(text, inside):
     assert inline.inside_mathematics(text) == inside
+
+
+def test_prose_may_name_the_role_in_code_type():
+    text = "`{eval}` needs `jupyterlab-myst`, as in {eval}`n`."
+    assert inline.expressions(text) == [(0, "n")]

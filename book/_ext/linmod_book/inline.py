@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from linmod_book.execution import Output
 
-_ROLE = re.compile(r"\{eval\}`([^`]+)`")
+_ROLE = re.compile(r"(?<!`)\{eval\}`([^`]+)`")
 _CODE = re.compile(r"`[^`\n]+`")
 _MATH = re.compile(r"\$\$.*?\$\$|(?<!\\)\$(?:[^$\\\n]|\\.|\n(?!\n))+\$", re.DOTALL)
 
