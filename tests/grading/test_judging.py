@@ -260,3 +260,11 @@ def test_a_students_text_stays_text():
 def test_a_broken_reference_is_the_authors_error(reference):
     with pytest.raises(LinmodError, match="Question 'q'"):
         on_value(reference, 1)
+
+
+def test_a_percentage_in_place_of_a_proportion_is_named():
+    simulated = Simulation("q", "x", reference=0.85, within=0.01)
+    for refusal in (verdict(simulated, x=85.5), on_value([0.2, 0.4], [20, 40])):
+        assert (refusal.outcome, "percentage" in refusal.message) == ("wrong", True)
+    assert "percentage" not in verdict(simulated, x=60).message
+    assert "percentage" not in on_value(2.5, 250).message

@@ -66,6 +66,15 @@ def is_rounded(answer: Any, reference: Any) -> bool:
     )
 
 
+def is_percentage(answer: Any, reference: Any, tolerance: Tolerance) -> bool:
+    """Whether `reference` could be a proportion, and `answer` is a hundred times it."""
+    got, wanted = _grid(answer), _grid(reference)
+    if got is None or wanted is None or not (got.dtype == wanted.dtype == float):
+        return False
+    could_be = bool(np.all((wanted > tolerance.atol) & (wanted <= 1)))
+    return could_be and agrees(got / 100, wanted, tolerance)
+
+
 def _same(got: Any, wanted: Any, tolerance: Tolerance) -> bool:
     if isinstance(wanted, dict):
         return all(_same(got[key], wanted[key], tolerance) for key in wanted)

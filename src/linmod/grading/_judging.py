@@ -6,7 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from linmod.grading._choices import judge_choice
-from linmod.grading._compare import WrongForm, agrees, conform, differences, is_rounded
+from linmod.grading._compare import (
+    WrongForm,
+    agrees,
+    conform,
+    differences,
+    is_percentage,
+    is_rounded,
+)
 from linmod.grading._describe import describe, describe_call
 from linmod.grading._keys import Key, Raised
 from linmod.grading._questions import Question
@@ -115,7 +122,9 @@ def _complaint(key: Key, value: Any, expected: Any, arguments: tuple[Any, ...]) 
     if not parts:
         return None
     notes = [f"Look at {' and '.join(parts)}."] if parts != [""] else []
-    if key.kind == "simulation":
+    if is_percentage(value, expected, key.tolerance):
+        notes.append("Check its scale: a proportion lies between 0 and 1, and is no percentage.")
+    elif key.kind == "simulation":
         notes.append(f"A right simulation of the size asked comes within {key.tolerance.atol:g}.")
     elif is_rounded(value, expected):
         notes.append("It looks rounded: keep every digit, and compute rather than retype.")

@@ -118,3 +118,8 @@ def test_comparisons_need_the_same_likelihood():
     y[0] = 50
     with pytest.raises(lm.LinmodError, match="Did its data change"):
         fit.test("theta1 = 0", method="lr")
+
+
+def test_a_position_in_named_parameters_is_told_the_names():
+    with pytest.raises(KeyError, match=r"names in `start`: \['mean'\]"):
+        lm.mle(lambda theta: -((Y - theta[0]) ** 2), {"mean": 1})

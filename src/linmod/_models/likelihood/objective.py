@@ -68,7 +68,12 @@ def read_objective(
     """Try the function at the start, where its own errors are left to show."""
     if not callable(function):
         raise LinmodError("The first argument must be a function that gives the log-likelihood.")
-    values = _call(function, start.to_numpy(), start.index if labelled else None)
+    try:
+        values = _call(function, start.to_numpy(), start.index if labelled else None)
+    except KeyError as error:
+        if labelled:
+            error.add_note(f"The parameters go by their names in `start`: {list(start.index)}.")
+        raise
     rows = _as_rows(values)
     index = values.index if isinstance(values, pd.Series) else pd.RangeIndex(len(rows))
     if not np.isfinite(rows).all():
