@@ -60,6 +60,12 @@ def partial_se(X1: Floats, x: Floats, y: Floats, *, lost: int, adjusted: bool = 
     return float(np.sqrt(e @ e / (len(y) - lost) / (spread @ spread)))
 
 
+def se_before_fitting(X1: Floats, x: Floats, y: Floats) -> float:
+    """The standard error with s taken from the remainder of y instead of the residuals."""
+    lengths = np.linalg.norm(remainder(X1, y)) / np.linalg.norm(remainder(X1, x))
+    return float(lengths / np.sqrt(len(y) - X1.shape[1] - 1))
+
+
 def car_correlation(*, adjust_mpg: bool = True, adjust_time: bool = True) -> float:
     auto = lm.datasets.load("auto")
     others = np.column_stack([np.ones(len(auto)), auto[["horsepower", "year"]]])
@@ -198,6 +204,10 @@ assignment = Assignment(
                     lambda X1, x, y: slope(x - x.mean(), y),
                     "This is the marginal slope: it partials out only the intercept.",
                 ),
+                Mistake(
+                    lambda X1, x, y: slope(remainder(X1, y), x),
+                    "This regresses the remainder of x on that of y. Which is the response?",
+                ),
             ],
         ),
         Value(
@@ -254,6 +264,10 @@ assignment = Assignment(
                 Mistake(
                     lambda X1, x, y: partial_se(X1, x, y, lost=X1.shape[1] + 1, adjusted=False),
                     "This counts all the variation in x, including what it shares with X1.",
+                ),
+                Mistake(
+                    se_before_fitting,
+                    "M₁y is not the full regression's residual: x has not yet been fitted to it.",
                 ),
             ],
         ),
