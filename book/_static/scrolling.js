@@ -1,6 +1,6 @@
 // Whatever is too wide for the page scrolls by itself, so the keyboard must be able to reach it.
 
-const WIDE = "div.math mjx-container, article pre, .cell_output div";
+const WIDE = "div.math mjx-container, span.math, article pre, .cell_output div";
 
 const observer = new ResizeObserver((entries) => {
   for (const { target } of entries) {

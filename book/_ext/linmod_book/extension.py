@@ -17,7 +17,7 @@ from linmod._material.labels import read_labels
 from linmod._material.notebooks import standalone
 from linmod._material.plain import Translator
 from linmod.interactive._scene import SCRIPTS
-from linmod_book import api, indexing, printing, publishing, punctuation, references
+from linmod_book import api, indexing, line_breaks, printing, publishing, references
 from linmod_book.page import Page, prepare
 from linmod_book.proofs import Proof
 
@@ -37,7 +37,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("lm-functions", api.Functions)
     app.add_directive("lm-results", api.Results)
     app.connect("doctree-read", indexing.add_entries, priority=400)
-    app.connect("doctree-resolved", punctuation.tie_to_formulas)
+    app.connect("doctree-resolved", line_breaks.adjust)
     app.connect("config-inited", references.merge_files)
     app.connect("config-inited", publishing.follow_address)
     app.connect("env-get-outdated", _changed_pages)
@@ -46,6 +46,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", _offer_download)
     app.connect("html-page-context", publishing.launch_notebooks, priority=900)
     app.connect("html-page-context", _give_captions_a_level, priority=900)
+    app.connect("html-page-context", references.mark_list_items)
     app.connect("build-finished", _write_files)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 

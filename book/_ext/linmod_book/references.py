@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from pybtex.database import BibliographyData, Entry, parse_file
 from pybtex.exceptions import PybtexError
@@ -47,6 +48,12 @@ def merge_files(app: Sphinx, config: Config) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     target.write_text("".join(map(_as_bibtex, merged.entries.values())), "utf-8")
     config.bibtex_bibfiles = [str(target)]
+
+
+def mark_list_items(_app: Sphinx, _: str, __: str, context: dict[str, Any], _tree: Any) -> None:
+    """Docutils gives the entries a deprecated role, which screen readers do not take as items."""
+    if "body" in context:
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
 
 
 def _same_work(one: Entry, other: Entry) -> bool:

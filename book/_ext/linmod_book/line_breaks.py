@@ -1,4 +1,4 @@
-"""A browser may break a line on either side of a formula, and so strand a comma or a bracket."""
+"""Where a browser may break a line."""
 
 import re
 from collections.abc import Callable
@@ -6,13 +6,31 @@ from collections.abc import Callable
 from docutils import nodes
 from sphinx.application import Sphinx
 
+_UNBROKEN = 20
+_JOINTS = re.compile(r"(?<=[)\]])(?=\.[a-z])|(?<=\()(?!\))|(?<=::)|(?=\$)")
 _OPENING = re.compile(r"[(\[“‘]+\Z")
 _CLOSING = re.compile(r"(?:th\b|[.,;:?!)\]”’%-])+")
 
 
-def tie_to_formulas(app: Sphinx, doctree: nodes.document, _docname: str) -> None:
-    if app.builder.format != "html":
-        return
+def adjust(app: Sphinx, doctree: nodes.document, _docname: str) -> None:
+    if app.builder.format == "html":
+        _tie_to_formulas(doctree)
+        _loosen_code_in_tables(doctree)
+
+
+def _loosen_code_in_tables(doctree: nodes.document) -> None:
+    """A long call would otherwise push the last column out of sight."""
+    for cell in doctree.findall(nodes.entry):
+        for code in cell.findall(nodes.literal):
+            if len(code.astext()) > _UNBROKEN:
+                first, *rest = map(nodes.Text, _JOINTS.split(code.astext()))
+                code[:] = [first]
+                for piece in rest:
+                    code.extend([nodes.raw("", "<wbr>", format="html"), piece])
+
+
+def _tie_to_formulas(doctree: nodes.document) -> None:
+    """Or a comma or a bracket could be stranded on another line."""
     for formula in list(doctree.findall(nodes.math)):
         line = formula.parent
         at = line.index(formula)
