@@ -133,14 +133,22 @@ def _plain_columns(terms: Sequence[Term], frame: pd.DataFrame) -> list[str] | No
 
 
 def _plain_matrix(frame: pd.DataFrame, names: Sequence[str]) -> Floats:
-    X = np.empty((len(frame), len(names)))
     added = len(names) - frame.shape[1]
+    if len(frame) >= _MANY_ROWS and frame.shape[1] and _is_stored_by_column(frame):
+        X = np.empty((len(frame), len(names)), order="F")
+        for j, (_, column) in enumerate(frame.items(), added):
+            X[:, j] = column.to_numpy(dtype=np.float64)
+    else:
+        X = np.empty((len(frame), len(names)))
+        X[:, added:] = frame.to_numpy(dtype=np.float64)
     X[:, :added] = 1
-    for start in range(0, len(X), _MANY_ROWS):  # a run of rows is rearranged within the cache
-        rows = slice(start, start + _MANY_ROWS)
-        X[rows, added:] = frame.iloc[rows].to_numpy(dtype=np.float64)
     columns.require_finite(X, names, frame.index)
     return X
+
+
+def _is_stored_by_column(frame: pd.DataFrame) -> bool:
+    """X keeps the data's layout, because to rearrange a tall matrix costs more than to fit it."""
+    return frame.iloc[:, 0].to_numpy().flags.c_contiguous
 
 
 def _materialize(
