@@ -98,9 +98,11 @@ def write_class(folder: Path, size: int, seed: int = 0, loops: int = 0) -> dict[
             cells, score = _attempt(blank, points, rng)
             cells += [_cell(f"# {name}"), *[_cell("while True: pass")] * (number < loops)]
             prefix = f"{name}{'_LATE' * (rng.random() < 0.06)}_{id}"
-            if rng.random() < 0.04:
-                archive.writestr(f"{prefix}_{10 * id}_ols.ipynb", blank)
+            tried_before = rng.random() < 0.04
             file, content, is_readable = _saved(cells, rng)
+            # In Canvas a later file of another kind goes with a notebook, and does not replace it.
+            if tried_before and ".ipynb" in file:
+                archive.writestr(f"{prefix}_{10 * id}_ols.ipynb", blank)
             archive.writestr(f"{prefix}_{10 * id + 1}_{file}", content)
             expected[id] = score if is_readable else None
     (folder / "gradebook.csv").write_text("\n".join(rows) + "\n", "utf-8")

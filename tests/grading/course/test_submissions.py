@@ -75,6 +75,21 @@ def test_a_broken_latest_attempt_is_not_replaced_by_an_older_one(hand_in):
     assert "2 attempts" in work.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("script", "content", "noted"),
+    [
+        ("s_1_11_hw.py", b"# %%\nx = 2\n", True),
+        ("s_1_11_hw.py", b"# In[1]:\nget_ipython().system('ls')\nx = 1\n", False),
+        ("s_1_9_hw.py", b"# %%\nx = 2\n", False),
+    ],
+)
+def test_a_later_script_with_other_answers_is_pointed_out(hand_in, script, content, noted):
+    work = hand_in({"s_1_10_hw.ipynb": "!ls\nx = 1", script: content})["s (1)"]
+    assert work.upload.name == "hw.ipynb"
+    note = "hw.py may be a later attempt: it has code that hw.ipynb lacks."
+    assert work.notes == [note] * noted
+
+
 def test_whose_a_zip_is_when_it_and_its_files_are_both_named(tmp_path, make):
     inner = make.zip({"s_1_10_hw.ipynb": make.notebook("inner")})
     assert codes(find(make.folder(tmp_path, {"week_3_12_all.zip": inner}))) == {"s (1)": "inner"}

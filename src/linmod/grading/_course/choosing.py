@@ -52,9 +52,21 @@ def choose(submission: Submission, relevance: Callable[[Notebook], int]) -> Work
     chosen = max(works, key=rank) if len(works) > 1 else works[0]
     rivals = [w.upload for w in works if w is not chosen and w.upload in notebooks]
     chosen.notes = [*submission.notes, *_choice_notes(chosen.upload, rivals)]
+    scripts = [w for w in works if w.upload.is_script and w.notebook and relevance(w.notebook)]
+    chosen.notes += [
+        f"{script.upload.name} may be a later attempt: it has code that {chosen.upload.name} lacks."
+        for script in scripts[:1]
+        if _attempt(script.upload) >= _attempt(chosen.upload) and _lines(script) - _lines(chosen)
+    ]
     if chosen.notebook:
         _add_extras(chosen, [upload for upload in others if upload is not chosen.upload])
     return chosen
+
+
+def _lines(work: Work) -> set[str]:
+    """Its code, without what an export to .py adds or rewrites."""
+    lines = "\n".join(work.notebook.code if work.notebook else []).splitlines()
+    return {line.strip() for line in lines if not re.match(r"\s*(#|%|!|get_ipython\(|$)", line)}
 
 
 def _is_refused_zip(upload: Upload) -> bool:
