@@ -26,7 +26,7 @@ root: book/index
 parts:
 - {chapters: [{file: book/before}]}
 - {caption: One, numbered: 2, chapters: [{file: book/example}]}
-- {caption: Two, numbered: 2, chapters: [{file: book/second}]}
+- {caption: II. Two, numbered: 2, chapters: [{file: book/second}]}
 - {caption: Reference, chapters: [{file: book/bibliography}]}
 """
 
@@ -51,7 +51,7 @@ def test_print_has_stills_and_the_websites_numbers(small_book):
 
     text = " ".join(poppler("pdftotext", "-layout", "PDF", "-").split())
     for expected in (
-        "Part II",
+        "Part II Two",
         "(1.1), Theorem 1.1, Figure 1.1, Exercise 1.1",
         "Theorem 1.1 (Orthogonal residuals).",
         "Figure 1.3. Each residual",

@@ -1,5 +1,6 @@
 """The book as LaTeX, with the website's numbers on its chapters, theorems and exercises."""
 
+import re
 from typing import Any
 
 from docutils import nodes
@@ -31,7 +32,8 @@ class Translator(LaTeXTranslator):
                 self.sectionlevel = 0
                 self.body.append(f"\n\\setcounter{{secnumdepth}}{{{1 if part.numbered else -2}}}\n")
                 if part.caption and docname == part.items[0]:
-                    self.body.append(f"\\part{{{self.encode(part.caption)}}}\n")
+                    title = re.sub(r"^[IVX]+\. ", "", part.caption)  # LaTeX numbers it.
+                    self.body.append(f"\\part{{{self.encode(title)}}}\n")
         super().visit_start_of_file(node)
 
     def visit_raw(self, node: nodes.Element) -> None:
