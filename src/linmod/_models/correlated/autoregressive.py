@@ -53,7 +53,8 @@ class AutoregressiveFit(TransformedFit):
         design = self._design
         if not self._keeps_first:
             groups = None if groups is None else design.column(groups, "groups").to_numpy()[1:]
-            design = replace(design, frame=design.frame.iloc[1:], rows=design.rows[1:])
+            y, X, frame, rows = design.y[1:], design.X[1:], design.frame.iloc[1:], design.rows[1:]
+            design = replace(design, y=y, X=X, frame=frame, rows=rows)
         return choose_sandwich(kind, design, self._transformed.factor, lags=lags, groups=groups)
 
     def _facts(self) -> dict[str, object]:

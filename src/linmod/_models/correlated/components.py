@@ -99,7 +99,9 @@ def _theta(panel: Panel, between: float, within: float) -> Floats:
 
 def _within_variance(design: Design, ols: Solution, panel: Panel) -> float:
     """σₑ² is the s² of the fixed-effects fit."""
-    step, _ = regress_within(design.X[:, ols.factor.kept], design.y, panel)
+    # The intercept would be aliased there, which sends a large fit down the slow path.
+    slopes = ols.factor.kept & (np.arange(len(design.names)) != design.intercept)
+    step, _ = regress_within(design.X[:, slopes], design.y, panel)
     if step.df == 0 or step.rss == 0 < ols.rss:
         raise LinmodError(
             "The model fits exactly within groups, so the variance within groups cannot be "
