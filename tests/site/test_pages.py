@@ -141,6 +141,14 @@ def test_phone_menu_leads_to_a_page(open_page):
         expect(page).to_have_url(re.compile("bibliography.html"))
 
 
+def test_the_index_leads_to_where_a_term_is_defined(open_page):
+    with open_page("genindex.html") as seen:
+        page = seen.page
+        expect(page.locator("article")).not_to_contain_text("built-in")
+        page.get_by_role("link", name="orthonormal", exact=True).click()
+        expect(page.locator("strong:target")).to_have_text("orthonormal")
+
+
 def test_search_finds_a_page(open_page):
     with open_page("book/index.html") as seen:
         page = seen.page

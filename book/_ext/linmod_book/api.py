@@ -15,6 +15,7 @@ import linmod.grading
 from linmod_book.surface import parameters, result_types, returned_by
 
 _FENCE = "`````"
+_UNLISTED = ":no-index-entry:"  # The index is for the book's terms.
 _HAT = re.compile(r"`[^`]*`|(\w)\u0302")
 
 
@@ -51,7 +52,7 @@ def _callable(role: str, name: str, function: Callable[..., Any], fence: str) ->
     body = _prose(inspect.getdoc(function) or "")
     if kinds := returned_by(function):
         body += "\n\nReturns " + " or ".join(f"{{py:class}}`{k.__name__}`" for k in kinds) + "."
-    return f"{fence}{{py:{role}}} {name}({parameters(function)})\n\n{body}\n{fence}"
+    return f"{fence}{{py:{role}}} {name}({parameters(function)})\n{_UNLISTED}\n\n{body}\n{fence}"
 
 
 def _result(kind: type, described: list[type]) -> str:
@@ -63,12 +64,12 @@ def _result(kind: type, described: list[type]) -> str:
         if name.startswith("_") or member is getattr(parent, name, None):
             continue
         if isinstance(member, property | cached_property):
-            parts.append(
-                f"````{{py:attribute}} {name}\n\n{_prose(inspect.getdoc(member) or '')}\n````"
-            )
+            body = _prose(inspect.getdoc(member) or "")
+            parts.append(f"````{{py:attribute}} {name}\n{_UNLISTED}\n\n{body}\n````")
         elif inspect.isfunction(member):
             parts.append(_callable("method", name, member, "````"))
-    return f"{_FENCE}{{py:class}} {kind.__name__}\n\n" + "\n\n".join(parts) + f"\n{_FENCE}"
+    heading = f"{_FENCE}{{py:class}} {kind.__name__}\n{_UNLISTED}"
+    return "\n\n".join([heading, *parts]) + f"\n{_FENCE}"
 
 
 def _prose(docstring: str) -> str:

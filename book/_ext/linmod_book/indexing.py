@@ -22,9 +22,11 @@ def add_entries(app: Sphinx, doctree: nodes.document) -> None:
         return
     entries = []
     for bold in doctree.findall(nodes.strong):
-        term = " ".join(bold.astext().split())
+        term = " ".join(bold.astext().split()).removesuffix(".")
         if any(bold.findall(nodes.math)):
             term = "".join(letter for letter in term if letter not in "\\{}^_")
         bold["ids"].append(f"term-{nodes.make_id(term)}-{len(entries)}")
         entries.append(("single", term.replace(";", ","), bold["ids"][-1], "", None))
     doctree.append(addnodes.index(entries=entries))
+    # Print reads the node. The website reads the domain, which has already seen this page.
+    app.env.get_domain("index").data["entries"].setdefault(app.env.docname, []).extend(entries)
