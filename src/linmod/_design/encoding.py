@@ -128,7 +128,7 @@ def _plain_columns(terms: Sequence[Term], frame: pd.DataFrame) -> list[str] | No
     if len(frame) < _MANY_ROWS:
         return None
     rest = terms[1:] if CONSTANT_TERM in terms[:1] else terms
-    numeric = {formula.column_term(name): name for name in frame.select_dtypes(np.float64)}
+    numeric = {formula.column_term(name): name for name in frame.select_dtypes(np.float64).columns}
     return [numeric[term] for term in rest] if rest and set(rest) <= set(numeric) else None
 
 

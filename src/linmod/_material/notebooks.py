@@ -34,7 +34,7 @@ def standalone(chapter: Any, translator: Translator) -> str:
     for cell in chapter.cells:
         prose = cell.source
         if cell.cell_type == "code":
-            unrun = {"cell_type": "code", "execution_count": None, "outputs": []}
+            unrun: dict[str, Any] = {"cell_type": "code", "execution_count": None, "outputs": []}
             cells.append(unrun | {"source": cell.source})
             figure = cell.metadata.get("mystnb", {}).get("figure", {})
             heading = translator.name(figure.get("name", ""), "Figure")

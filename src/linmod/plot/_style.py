@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.rcsetup import cycler
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ STYLE: dict[Any, Any] = {
     "figure.titlesize": 12,
     "font.size": 11,
     "text.color": colors.ink,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=colors.cycle),
+    "axes.prop_cycle": cycler(color=colors.cycle),
     "axes.facecolor": "white",
     "axes.edgecolor": colors.data,
     "axes.labelcolor": colors.ink,

@@ -128,7 +128,8 @@ class MultivariateFit(Fit):
         constraints, M = self._fits[0]._constraints(hypothesis), self._combinations(responses)
         gap = constraints.A @ self._known_coef @ M - constraints.c[:, None]
         R = triangle((constraints.A @ self._T).T)
-        return four_tests(np.linalg.solve(R.T, gap), self._whitened @ M, self.df_resid)
+        standardized = np.asarray(np.linalg.solve(R.T, gap), dtype=np.float64)
+        return four_tests(standardized, self._whitened @ M, self.df_resid)
 
     def predict(  # type: ignore[override]
         self,

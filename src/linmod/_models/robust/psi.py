@@ -34,11 +34,12 @@ def _huber_slope(v: Floats) -> Floats:
 
 
 def _bisquare_weight(v: Floats) -> Floats:
-    return (1 - np.minimum(v, 1) ** 2) ** 2
+    weight: Floats = (1 - np.minimum(v, 1) ** 2) ** 2
+    return weight
 
 
 def _bisquare_slope(v: Floats) -> Floats:
-    square = np.minimum(v, 1) ** 2
+    square: Floats = np.minimum(v, 1) ** 2
     return (1 - square) * (1 - 5 * square)
 
 
