@@ -1,6 +1,7 @@
 // Whatever is too wide for the page scrolls by itself, so the keyboard must be able to reach it.
 
-const WIDE = "div.math mjx-container, span.math, article pre, .cell_output div";
+const WIDE = `div.math mjx-container, span.math, article pre, .cell_output div,
+  .pst-scrollable-table-container`;
 
 const observer = new ResizeObserver((entries) => {
   for (const { target } of entries) {

@@ -20,6 +20,7 @@ def nbval_lax():
 
     def run(notebook):
         options = ["-p", "nbval.plugin", "--nbval-lax", "--nbval-current-env", "--color=no"]
+        options.append("-rN")  # where CI is set, the summary would repeat each failure whole
         output = subprocess.run(
             [sys.executable, "-m", "pytest", *options, notebook.name],
             cwd=notebook.parent,

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 import linmod
 from linmod_book.browser import PHONE, serve, visit
+from linmod_book.page import prepare
 
 ROOT = Path(__file__).parents[2]
 
@@ -171,6 +172,14 @@ def test_a_failing_hidden_check_stops_the_build_at_its_line(small_book):
     assert built.returncode == 1
     assert "book/example.md:7" in built.stdout
     assert "AssertionError: false theorem" in built.stdout
+
+
+def test_a_failing_inline_number_is_reported_at_its_line(tmp_path):
+    path = tmp_path / "page.md"
+    path.write_text(f"# Title\n\n{cell('x = 1')}\nOne line,\nand {{eval}}`undefined`.\n", "utf-8")
+    ((line, problem),) = prepare(path, tmp_path / "cache.json").problems
+    assert "NameError" in problem
+    assert path.read_text("utf-8").splitlines()[line - 1].startswith("and ")
 
 
 def test_a_preview_forgives_only_references_to_other_chapters(small_book):

@@ -23,18 +23,20 @@ async () => {
     return novel;
   }
 
-  for (const formula of all("mjx-container")) {
-    const { width, height } = formula.firstElementChild.getBoundingClientRect();
+  // A stand-in has its formula's size, so that the same things scroll as before.
+  const formulas = all("mjx-container");
+  const sizes = formulas.map((formula) => formula.firstElementChild.getBoundingClientRect());
+  formulas.forEach((formula, i) => {
     const standIn = Object.assign(document.createElement("span"), { textContent: "x" });
-    if (formula.hasAttribute("display")) {
-      standIn.style = `display: inline-block; width: ${width}px; height: ${height}px`;
-    }
+    standIn.style = `display: inline-block; overflow: hidden; line-height: 1;
+      width: ${sizes[i].width}px; height: ${sizes[i].height}px`;
     formula.replaceChildren(standIn);
-  }
+  });
   const tokens = new Set();
   for (const token of all(".highlight pre span")) {
     if (tokens.size === tokens.add(token.className).size) token.replaceWith(token.textContent);
   }
+  await new Promise((laidOut) => requestAnimationFrame(() => requestAnimationFrame(laidOut)));
   await run("markup", { rules: Object.fromEntries(COLOUR.map((id) => [id, { enabled: false }])) });
 
   keepOneOfEach(document.querySelector("article"), "", new Set());

@@ -25,10 +25,12 @@ _STRAY_ARTIST = re.compile(r"[\[(]*(<matplotlib\.|<mpl_toolkits\.|<Axes|<\w+Cont
 class Page:
     """`notebook` is for Sphinx, `download` for the reader; `problems` are (line, message).
 
-    `digest` changes whenever the page's text or any of its outputs does.
+    `cells` are the notebook's, each after its line. `digest` changes whenever the page's text or
+    any of its outputs does.
     """
 
     notebook: NotebookNode
+    cells: list[tuple[int, NotebookNode]]
     download: NotebookNode | None = None
     run: Run | None = None
     cached: bool = False
@@ -40,8 +42,9 @@ class Page:
 def prepare(path: Path, cache_file: Path) -> Page:
     """Read the page and run its code, if it has any."""
     text = path.read_text("utf-8")
-    page = Page(read_myst_markdown_notebook(text, add_source_map=True))
-    if pieces := list(_code(page.notebook)):
+    notebook = read_myst_markdown_notebook(text, add_source_map=True)
+    page = Page(notebook, list(_located(notebook, text.splitlines())))
+    if pieces := list(_code(page)):
         try:
             page.run, page.cached = run_cached([source for _, source in pieces], cache_file)
         except CodeError as error:
@@ -50,7 +53,7 @@ def prepare(path: Path, cache_file: Path) -> Page:
         _insert_results(page, iter(page.run.outputs))
     content = json.dumps([text, page.run and page.run.outputs])
     page.digest = hashlib.sha256(content.encode()).hexdigest()
-    for line, cell in _cells(page.notebook):
+    for line, cell in page.cells:
         if cell.cell_type == "markdown":
             cell.source = _EXERCISE_LINK.sub(r"{download}`\1 <\2>`", cell.source)
         elif cell.cell_type == "code":
@@ -60,8 +63,13 @@ def prepare(path: Path, cache_file: Path) -> Page:
     return page
 
 
-def _cells(notebook: NotebookNode) -> Iterator[tuple[int, NotebookNode]]:
-    return zip((line + 1 for line in notebook.metadata.source_map), notebook.cells, strict=True)
+def _located(notebook: NotebookNode, lines: list[str]) -> Iterator[tuple[int, NotebookNode]]:
+    # The map counts from 1 for a fenced cell, but from 0 and before any blank lines for prose.
+    for start, cell in zip(notebook.metadata.source_map, notebook.cells, strict=True):
+        if cell.cell_type == "markdown":
+            yield next(i + 1 for i in range(start, len(lines)) if lines[i]), cell
+        else:
+            yield start, cell
 
 
 def _option(cell: NotebookNode, group: str, name: str) -> str:
@@ -72,9 +80,9 @@ def _prose(cell: NotebookNode) -> str:
     return str(cell.source) if cell.cell_type == "markdown" else _option(cell, "figure", "caption")
 
 
-def _code(notebook: NotebookNode) -> Iterator[tuple[int, str]]:
+def _code(page: Page) -> Iterator[tuple[int, str]]:
     """Cells and inline expressions in reading order, each with its line."""
-    for line, cell in _cells(notebook):
+    for line, cell in page.cells:
         if cell.cell_type == "code":
             yield line, cell.source
         for offset, expression in inline.expressions(_prose(cell)):
@@ -83,7 +91,7 @@ def _code(notebook: NotebookNode) -> Iterator[tuple[int, str]]:
 
 def _insert_results(page: Page, results: Iterator[list[Output]]) -> None:
     """Take `results` in the order in which `_code` gave their sources."""
-    for line, cell in _cells(page.notebook):
+    for line, cell in page.cells:
         if cell.cell_type == "code":
             cell.outputs = [nbformat.from_dict(output) for output in next(results)]
         prose = _prose(cell)
