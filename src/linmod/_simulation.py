@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -23,7 +24,7 @@ from linmod._types import Column, Floats, Seed
 ErrorLaw: TypeAlias = Callable[[np.random.Generator, tuple[int, int]], ArrayLike]
 
 # Each has mean 0 and variance 1.
-_LAWS: Mapping[str, ErrorLaw] = {
+_LAWS: Mapping[str, Callable[[np.random.Generator, tuple[int, int]], Floats]] = {
     "normal": lambda rng, shape: rng.standard_normal(shape),
     "uniform": lambda rng, shape: rng.uniform(-np.sqrt(3), np.sqrt(3), shape),
     "laplace": lambda rng, shape: rng.laplace(scale=np.sqrt(0.5), size=shape),
@@ -90,7 +91,8 @@ def simulate(
     require_count("reps", reps)
     if not callable(errors):
         require_choice("errors", errors, _LAWS)
-    law, rng = errors if callable(errors) else _LAWS[errors], generator(seed)
+    law = partial(_checked, errors) if callable(errors) else _LAWS[errors]
+    rng = generator(seed)
     design = build_design(X, np.zeros(len(as_table(X, "X"))), intercept=intercept)
     factor = _full_rank(design)
     truth, scale = _truth(coef, design), _scale(sigma, design)
@@ -98,18 +100,25 @@ def simulate(
 
     size = max(1, _BATCH // design.n)
     shapes = [(min(size, reps - done), design.n) for done in range(0, reps, size)]
-    batches = [
-        _fit_batch(factor, scale * _draw(law, rng, shape), sandwich)
-        for shape in track(shapes, "Simulating")
-    ]
+    draws = (law(rng, shape) for shape in track(shapes, "Simulating"))
+    batches = [_fit_scaled(factor, scale, each, sandwich) for each in draws]
     deviations, se, s = map(np.concatenate, zip(*batches, strict=True))
     return Simulation(
-        coef=pd.DataFrame(truth.to_numpy() + deviations, columns=truth.index),
-        se=pd.DataFrame(se, columns=truth.index),
+        coef=pd.DataFrame(truth.to_numpy() + deviations, columns=truth.index, copy=False),
+        se=pd.DataFrame(se, columns=truth.index, copy=False),
         sigma=pd.Series(s, name="sigma"),
         truth=truth,
         df=design.n - factor.rank if sandwich is None else sandwich.df,
     )
+
+
+def _fit_scaled(
+    factor: Factorization, scale: Floats, draws: Floats, sandwich: Sandwich | None
+) -> tuple[Floats, ...]:
+    if scale.ndim:
+        return _fit_batch(factor, scale * draws, sandwich)
+    # The results are proportional to a common σ, and are far fewer to multiply than the errors.
+    return tuple(scale * result for result in _fit_batch(factor, draws, sandwich))
 
 
 def _fit_batch(
@@ -133,7 +142,7 @@ def _fit_batch(
     return coordinates @ T.T, se, s
 
 
-def _draw(law: ErrorLaw, rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
+def _checked(law: ErrorLaw, rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
     errors = np.asarray(law(rng, shape), dtype=float)
     if errors.shape != shape or not np.isfinite(errors).all():
         raise LinmodError(
