@@ -8,8 +8,10 @@ from scipy.linalg import blas
 
 from linmod._types import Floats
 
-# Up to this width, a general product of small blocks beats the symmetric one that NumPy picks.
-_NARROW = 32
+# OpenBLAS has kernels for small blocks on AVX-512. Up to this width, their general product beats
+# the symmetric one that NumPy picks; without them it takes nearly twice as long.
+_SIMD = np.show_config(mode="dicts").get("SIMD Extensions", {}).get("found", ())
+_NARROW = 32 if {"X86_V4", "AVX512_SKX"} & set(_SIMD) else 0
 
 
 def _runs(X: Floats) -> list[slice]:
