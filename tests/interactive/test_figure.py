@@ -36,6 +36,14 @@ def growing_labels(fig, slope):
     fig.subplots().set(ylim=(0, 100**slope))
 
 
+def test_a_readout_has_minus_signs_and_keeps_its_hyphens():
+    def draw(fig, slope):
+        line(fig, slope)
+        return f"Q-Q: {-slope:.1f}, 1e-06"
+
+    assert Painter(draw, SLOPE, (2, 1.5)).paint((2,)).readout == "Q-Q: −2.0, 1e-06"
+
+
 def test_the_site_gets_every_frame_in_order_and_a_still(monkeypatch):
     monkeypatch.setenv(FRAMES_VARIABLE, "1")
     controls = SLOPE | {"style": choice(["-", ":"], label="Style", start=":")}

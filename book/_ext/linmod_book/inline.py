@@ -4,6 +4,7 @@ import ast
 import re
 from collections.abc import Iterator
 
+from linmod._display.numbers import with_minus_signs
 from linmod_book.execution import Output
 
 _ROLE = re.compile(r"(?<!`)\{eval\}`([^`]+)`")
@@ -33,8 +34,7 @@ def as_text(outputs: list[Output]) -> str | None:
         return None
     if not isinstance(value, str | int):
         return None
-    with_minus_signs = re.sub(r"(?<!\w)-(?=\.?\d)", "−", str(value))
-    return re.sub(r"[\\`*_$<>\[\]|&]", r"\\\g<0>", with_minus_signs)
+    return re.sub(r"[\\`*_$<>\[\]|&]", r"\\\g<0>", with_minus_signs(str(value)))
 
 
 def fill(text: str, values: Iterator[str]) -> str:

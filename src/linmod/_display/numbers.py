@@ -1,6 +1,7 @@
 """How numbers are shown."""
 
 import math
+import re
 from numbers import Integral, Real
 
 
@@ -26,3 +27,8 @@ def format_p(p: float) -> str:
     if p < 1e-300:
         return "<1e-300"
     return f"{p:.4f}" if p >= 1e-3 else f"{p:.1e}"
+
+
+def with_minus_signs(text: str) -> str:
+    """The text with a true minus before each negative number. Other hyphens stay."""
+    return re.sub(r"(?<!\w)-(?=\.?\d)", "−", text)

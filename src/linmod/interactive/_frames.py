@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
 
+from linmod._display.numbers import with_minus_signs
 from linmod._errors import LinmodError
 from linmod.interactive._controls import Control
 from linmod.interactive._snapshot import with_present_globals
@@ -70,7 +71,8 @@ class Painter:
                 )
             self._render(figure)
         image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
-        return Frame(image.convert("RGB"), readout if isinstance(readout, str) else "")
+        sentence = with_minus_signs(readout) if isinstance(readout, str) else ""
+        return Frame(image.convert("RGB"), sentence)
 
     def _render(self, figure: Figure) -> None:
         """Lay out once for all frames with the same axes: it is faster, and they hold still."""
