@@ -26,15 +26,19 @@ def table() -> Iterator[str]:
         yield f"Not run: {FOLDER} has no .dat files. Install gretl-data, or set NIST_DATA."
         return
     with_r = has_r()
-    yield header("Problem", "linmod", "statsmodels", "scikit-learn", "R")
+    yield header("Problem", "linmod", "statsmodels", "scikit-learn", "the same, `tol=0`", "R")
     for path in files:
         X, y, certified, intercept = _read(path)
         full = sm.add_constant(X) if intercept else X
         with warnings.catch_warnings(action="ignore"):
             ours = lm.ols(X, y, intercept=intercept).coef
             stats = sm.OLS(y, full).fit().params
-            learnt = LinearRegression(fit_intercept=intercept).fit(X, y)
-        answers = [ours, stats, [*[learnt.intercept_] * intercept, *learnt.coef_]]
+            # By default scikit-learn treats small singular values as zero.
+            learnt = [
+                LinearRegression(fit_intercept=intercept, **options).fit(X, y)
+                for options in ({}, {"tol": 0})
+            ]
+        answers = [ours, stats, *([*[m.intercept_] * intercept, *m.coef_] for m in learnt)]
         if with_r:
             answers.append(in_r("unname(coef(lm(y ~ X - 1)))", full, y))
         digits = [f"{_fewest_digits(answer, certified):.1f}" for answer in answers]
