@@ -49,4 +49,4 @@ $(INSTALLED): requirements.txt
 COMPILE := $(RUN) -m uv pip compile pyproject.toml --quiet --no-header --no-annotate --python-version 3.11
 pins:
 	$(COMPILE) --universal --fork-strategy fewest --extra book --extra test --extra lint -o requirements.txt
-	$(COMPILE) --python-platform linux --extra notebook -c requirements.txt -o binder/requirements.txt
+	$(COMPILE) --python-platform linux --extra notebook --extra binder -c requirements.txt -o binder/requirements.txt

@@ -12,7 +12,10 @@ ROOT = Path(__file__).parents[2]
 
 @pytest.mark.parametrize(
     ("file", "extras"),
-    [("requirements.txt", ["book", "test", "lint"]), ("binder/requirements.txt", ["notebook"])],
+    [
+        ("requirements.txt", ["book", "test", "lint"]),
+        ("binder/requirements.txt", ["notebook", "binder"]),
+    ],
 )
 def test_pins_satisfy_the_declared_dependencies(file, extras):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
