@@ -24,6 +24,11 @@ SCROLL_TO = """async (text) => {
     await notebook.scrollToItem(at, "start");
     return `[id="${jupyterapp.shell.currentWidget.id}"] [data-windowed-list-index="${at}"]`;
 }"""
+IS_READY = """(path) => {
+    const { context, sessionContext } = window.jupyterapp?.shell.currentWidget ?? {};
+    return context?.path === path && context.isReady
+        && sessionContext?.kernelDisplayStatus === "idle";
+}"""
 HAS_RUN = """() => jupyterapp.shell.currentWidget.content.widgets
     .every(({ model }) => model.type !== "code" || model.executionCount)"""
 
@@ -70,6 +75,7 @@ def open_in_lab(environment, repository, browser):
 
         def open_in_lab(path):
             seen.page.goto(f"{site}lab/tree/{path}?token={token}")
+            wait_for(seen.page, path)
             return seen.page
 
         yield open_in_lab
@@ -89,10 +95,8 @@ def run(page, cell, typed=None):
     page.keyboard.press("ControlOrMeta+Enter")
 
 
-def wait_for_kernel(page):
-    page.wait_for_function(
-        "jupyterapp.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'"
-    )
+def wait_for(page, path):
+    page.wait_for_function(IS_READY, arg=path)
 
 
 def answer(page, code):
@@ -105,8 +109,6 @@ def answer(page, code):
 
 def test_a_reader_runs_a_chapter_and_answers_an_exercise(open_in_lab):
     page = open_in_lab("notebooks/book/simple-regression.ipynb")
-    page.wait_for_function("window.jupyterapp")
-    wait_for_kernel(page)
     theorem = cell_with(page, "(The conditional mean is the best predictor)")
     expect(theorem).to_contain_text(re.compile(r"Theorem\s*\d"))
     expect(theorem).not_to_contain_text("**", use_inner_text=True)
@@ -138,8 +140,7 @@ def test_a_reader_runs_a_chapter_and_answers_an_exercise(open_in_lab):
     assert before < dragged < slope()
 
     cell_with(page, "../exercises/").get_by_role("link", name="graded notebook").click()
-    page.wait_for_function("jupyterapp.shell.currentWidget.title.label.endsWith('.ipynb')")
-    wait_for_kernel(page)
+    wait_for(page, "notebooks/exercises/simple-regression.ipynb")
     run(page, cell_with(page, "check = checker("))
     slope = "np.cov(x, y)[0, 1] / x.var(ddof=1)"
     verdict = answer(page, f"{slope}, y.mean() - {slope} * x.mean()")
@@ -148,8 +149,6 @@ def test_a_reader_runs_a_chapter_and_answers_an_exercise(open_in_lab):
     expect(answer(page, f"y.mean() - {slope} * x.mean(), {slope}")).to_contain_text("Correct")
 
     page = open_in_lab("book/simple-regression.md")
-    page.wait_for_function("window.jupyterapp?.shell.currentWidget?.title.label.endsWith('.md')")
-    wait_for_kernel(page)
     source = cell_with(page, ":label: thm-simple-regression-conditional-mean")
     expect(source).to_contain_text(re.compile(r"Theorem\s*\d"))
     expect(source).not_to_contain_text(":::", use_inner_text=True)
