@@ -145,6 +145,10 @@ def test_the_index_leads_to_where_a_term_is_defined(open_page):
     with open_page("genindex.html") as seen:
         page = seen.page
         expect(page.locator("article")).not_to_contain_text("built-in")
+        # A term of the glossary and of a chapter has one entry, with both links.
+        entry = page.locator("li").filter(has_text=re.compile("^annihilator", re.IGNORECASE))
+        expect(entry).to_have_count(1)
+        expect(entry.get_by_role("link")).to_have_count(2)
         page.get_by_role("link", name="orthonormal", exact=True).click()
         expect(page.locator("strong:target")).to_have_text("orthonormal")
 

@@ -1,5 +1,8 @@
 """The index. Bold type marks the place where a term is defined."""
 
+import re
+import unicodedata
+
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
@@ -20,13 +23,30 @@ def add_entries(app: Sphinx, doctree: nodes.document) -> None:
     folder, _, name = app.env.docname.partition("/")
     if folder != "book" or name in _NOT_CHAPTERS:
         return
-    entries = []
+    entries, spellings = [], _glossary_spellings(app)
     for bold in doctree.findall(nodes.strong):
         term = " ".join(bold.astext().split()).removesuffix(".")
         if any(bold.findall(nodes.math)):
             term = "".join(letter for letter in term if letter not in "\\{}^_")
         bold["ids"].append(f"term-{nodes.make_id(term)}-{len(entries)}")
+        term = spellings.get(_stem(term), term)
         entries.append(("single", term.replace(";", ","), bold["ids"][-1], "", None))
     doctree.append(addnodes.index(entries=entries))
     # Print reads the node. The website reads the domain, which has already seen this page.
     app.env.get_domain("index").data["entries"].setdefault(app.env.docname, []).extend(entries)
+
+
+def _glossary_spellings(app: Sphinx) -> dict[str, str]:
+    """A chapter's term takes the glossary's spelling, so that the two make one entry."""
+    glossary = app.srcdir / "book/glossary.md"
+    if not glossary.exists():
+        return {}
+    app.env.note_dependency(glossary)
+    terms = re.findall(r"(?m)^(\S.*)\n +\S", glossary.read_text("utf-8").replace("'", "’"))
+    return {_stem(term): term for term in terms}
+
+
+def _stem(term: str) -> str:
+    """Without case, hyphens, a plural or an abbreviation in brackets."""
+    plain = unicodedata.normalize("NFKC", term).casefold().replace("-", " ").replace("’", "'")
+    return plain.partition(" (")[0].removesuffix("s")
