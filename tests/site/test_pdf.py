@@ -1,5 +1,6 @@
 """The printed book, on two chapters that refer to each other."""
 
+import re
 import shutil
 import subprocess
 
@@ -7,7 +8,8 @@ import pytest
 
 from linmod_book import pdf
 
-SECOND = r"""# Second
+SECOND = (
+    r"""# Second
 
 In prose: β₁, uₜ, Xᵀy and σ². In mathematics: $\boldsymbol\beta \lt 1$.
 
@@ -20,7 +22,12 @@ By {prf:ref}`thm-example-orthogonal`, {ref}`ex-example-scale` and {eq}`eq-exampl
 ```{code-cell} ipython3
 print("‖Xᵀe‖² ≤ ε₀")  # λ
 ```
+
+A **quokka** is defined here.
+
 """
+    + "A paragraph that fills the page.\n\n" * 80
+)
 TOC = """format: jb-book
 root: book/index
 parts:
@@ -67,6 +74,10 @@ def test_print_has_stills_and_the_websites_numbers(small_book):
     assert text.count("ᵀ") == 3
     for left_out in ("??", "plt.subplots", "Check: the residuals"):
         assert left_out not in text
+    # The index gives the page of the definition, not the chapter's last.
+    pages = poppler("pdftotext", "-layout", "PDF", "-").split("\f")
+    (defining,) = (page for page in pages if "is defined here" in page)
+    assert re.search(r"quokka, (\d+)", text)[1] == defining.split()[-1]
     kinds = [row.split()[2] for row in poppler("pdfimages", "-list", "PDF").splitlines()[2:]]
     assert kinds.count("image") == 3
 

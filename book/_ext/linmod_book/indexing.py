@@ -24,15 +24,15 @@ def add_entries(app: Sphinx, doctree: nodes.document) -> None:
     if folder != "book" or name in _NOT_CHAPTERS:
         return
     entries, spellings = [], _glossary_spellings(app)
-    for bold in doctree.findall(nodes.strong):
+    for bold in list(doctree.findall(nodes.strong)):
         term = " ".join(bold.astext().split()).removesuffix(".")
         if any(bold.findall(nodes.math)):
             term = "".join(letter for letter in term if letter not in "\\{}^_")
         bold["ids"].append(f"term-{nodes.make_id(term)}-{len(entries)}")
         term = spellings.get(_stem(term), term)
         entries.append(("single", term.replace(";", ","), bold["ids"][-1], "", None))
-    doctree.append(addnodes.index(entries=entries))
-    # Print reads the node. The website reads the domain, which has already seen this page.
+        bold.parent.insert(bold.parent.index(bold), addnodes.index(entries=entries[-1:]))
+    # Print reads the nodes. The website reads the domain, which has already seen this page.
     app.env.get_domain("index").data["entries"].setdefault(app.env.docname, []).extend(entries)
 
 
