@@ -11,7 +11,7 @@ import zipfile
 from pathlib import Path
 
 from linmod import _material
-from linmod.grading._loading import load_assignment
+from linmod.grading._checks import load_assignment
 
 SOLVE = "np.linalg.solve(X.T @ X, X.T @ y)"
 SUMMARY = f"""def fit_summary(X, y):

@@ -1,5 +1,7 @@
 """The roots of every error and warning that linmod raises, and the wording they share."""
 
+from __future__ import annotations
+
 import difflib
 import functools
 import os

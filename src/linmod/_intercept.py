@@ -1,5 +1,7 @@
 """Finding the intercept among the columns of a matrix."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from linmod._types import Floats

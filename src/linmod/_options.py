@@ -1,5 +1,7 @@
 """Checks on the scalar options that many functions share."""
 
+from __future__ import annotations
+
 from numbers import Integral, Real
 
 import numpy as np

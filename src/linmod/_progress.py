@@ -1,5 +1,7 @@
 """A progress bar that appears only once the work has turned out to be long."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Iterable, Iterator, Sized
 from typing import TypeVar

@@ -1,5 +1,7 @@
 """Type aliases shared across the library."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 

@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 
 from linmod import LinmodError
 from linmod._cli import app
+from linmod.grading._checks import Checks
 from linmod.grading._handout import handout_cells, handout_path
-from linmod.grading._loading import Checks
 from linmod.grading._notebook_files import code_of, executed, new_cell, notebook_bytes, read_cells
 from linmod.grading._setup_cell import find_setup
 

@@ -7,8 +7,8 @@ from scipy import linalg, stats
 from statsmodels.regression.linear_model import yule_walker
 
 import linmod as lm
+from linmod._diagnostics.durbin_watson import beta_tails, exact_tails
 from linmod._diagnostics.quadratic_form import probability_negative
-from linmod._diagnostics.serial import beta_tails, exact_tails
 
 HARTNAGEL = lm.datasets.load("hartnagel")
 FIT = lm.ols("fconvict ~ tfr + partic", HARTNAGEL)

@@ -8,15 +8,15 @@ import nbformat
 import pytest
 
 from linmod.grading import Choice, Function
-from linmod.grading._grading import grade_cells
+from linmod.grading._checks import built_in_names, load_assignment
+from linmod.grading._faults import faults_of
+from linmod.grading._grade_cells import grade_cells
 from linmod.grading._handout import handout_cells
-from linmod.grading._judging import judge, request_for
-from linmod.grading._loading import built_in_names, load_assignment
+from linmod.grading._judge import judge, request_for
 from linmod.grading._notebook_files import code_of, new_cell, notebook_bytes, read_cells
-from linmod.grading._releasing import asked_names, blank_faults, checks_of, solution_faults
+from linmod.grading._release import asked_names, blank_faults, checks_of, solution_faults
 from linmod.grading._runner import collect
 from linmod.grading._setup_cell import checked_ids
-from linmod.grading._vetting import faults_of
 
 ROOT = Path(__file__).parents[2]
 NAMES = sorted(path.stem for path in ROOT.glob("solutions/*.ipynb"))

@@ -42,7 +42,7 @@ def test_weighted_timestamps_keep_their_digits():
     w = rng.uniform(0.1, 10, 30)
     solution, (coef, diagonal) = least_squares(X, y, w), exact(X, y, w)
     assert_allclose(solution.coef, coef, rtol=1e-12)
-    assert_allclose((solution.factor.T**2).sum(axis=1), diagonal, rtol=1e-12)
+    assert_allclose((solution.factor.R_inverse**2).sum(axis=1), diagonal, rtol=1e-12)
 
 
 @pytest.mark.parametrize("weighted", [False, True])

@@ -1,15 +1,17 @@
 """`linmod check`."""
 
+from __future__ import annotations
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from linmod._errors import LinmodError
-from linmod.grading._course.reading import read_file
-from linmod.grading._grading import Graded, grade_cells
-from linmod.grading._loading import Checks, built_in_names, load_assignment
-from linmod.grading._packing import unpack
+from linmod.grading._checks import Checks, built_in_names, load_assignment
+from linmod.grading._course.notebook import read_file
+from linmod.grading._grade_cells import Graded, grade_cells
+from linmod.grading._public_checks import unpack
 from linmod.grading._render import as_text
 from linmod.grading._runner import Limits, Runner
 from linmod.grading._setup_cell import find_setup

@@ -1,5 +1,7 @@
 """`linmod grade`."""
 
+from __future__ import annotations
+
 import time
 from collections import Counter
 from collections.abc import Sequence
@@ -13,11 +15,11 @@ from rich.console import Console
 
 from linmod import _material
 from linmod._errors import LinmodError, listing
+from linmod.grading._checks import Checks, load_assignment
 from linmod.grading._course import overview
 from linmod.grading._course.batch import Options, Progress, grade_class
 from linmod.grading._course.records import Report
 from linmod.grading._course.submissions import Submission
-from linmod.grading._loading import Checks, load_assignment
 from linmod.grading._runner import Limits
 
 Name = Annotated[str, typer.Argument(help="One of the book's assignments, or a checks file.")]

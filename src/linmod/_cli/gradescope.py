@@ -1,14 +1,16 @@
 """`linmod gradescope`."""
 
+from __future__ import annotations
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from linmod._cli.grade import Memory, Name, RequireConfinement, Seed, Timeout
+from linmod.grading._checks import load_assignment
 from linmod.grading._course.gradescope.bundle import write_bundle
-from linmod.grading._grading import requests
-from linmod.grading._loading import load_assignment
+from linmod.grading._grade_cells import requests
 from linmod.grading._runner import Limits
 
 # With the judge and the warm process, this fits Gradescope's default container of 768 MB.

@@ -1,11 +1,13 @@
 """`linmod release`."""
 
+from __future__ import annotations
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from linmod.grading import _releasing
+from linmod.grading import _release
 
 
 def release(
@@ -15,7 +17,7 @@ def release(
     ] = False,
 ) -> None:
     """Test a solution and its known mistakes, then write the student notebook."""
-    checks, written = _releasing.release(solution, execute=execute)
+    checks, written = _release.release(solution, execute=execute)
     typer.echo(
         f"{checks.name}: the solution earns all {checks.max_score:g} points, the untouched "
         "notebook earns 0, and each known mistake gets its own hint."

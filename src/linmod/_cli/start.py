@@ -1,5 +1,7 @@
 """`linmod start`: a student's own copy of the chapters and exercises."""
 
+from __future__ import annotations
+
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated

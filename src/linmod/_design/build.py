@@ -1,5 +1,7 @@
 """The one way in: every estimator passes its arguments to `build_design`."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal

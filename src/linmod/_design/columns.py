@@ -1,5 +1,7 @@
 """What a column is: float64 numbers or a categorical, and nothing else."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The numbers that an estimator works on, with the labels that its results need."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
@@ -46,7 +48,7 @@ class Design:
     rows: Integers
     weights: Floats | None
     extras: Mapping[str, pd.Series]
-    instruments: "Design | None"
+    instruments: Design | None
     n_missing: int
     has_formula: bool
 

@@ -1,5 +1,7 @@
 """Turning variables into the columns of X, and replaying that on new data."""
 
+from __future__ import annotations
+
 import re
 import warnings
 from collections.abc import Mapping, Sequence

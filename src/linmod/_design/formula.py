@@ -1,5 +1,7 @@
 """Parsing a formula, and finding what its names refer to."""
 
+from __future__ import annotations
+
 import ast
 import builtins
 import re

@@ -1,5 +1,7 @@
 """The one rule for which rows a fit uses."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Whatever users pass as data, as pandas objects whose rows line up."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import numpy as np

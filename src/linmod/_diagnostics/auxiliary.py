@@ -1,5 +1,7 @@
 """What the diagnostics share: the check on their argument, and auxiliary regressions."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from linmod._errors import LinmodError

@@ -1,5 +1,7 @@
 """The distribution of a weighted sum of squared normal variables."""
 
+from __future__ import annotations
+
 import numpy as np
 from scipy import optimize
 

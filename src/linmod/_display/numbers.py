@@ -1,5 +1,7 @@
 """How numbers are shown."""
 
+from __future__ import annotations
+
 import math
 import re
 from numbers import Integral, Real

@@ -1,5 +1,7 @@
 """A titled table with facts and notes under it."""
 
+from __future__ import annotations
+
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence

@@ -1,5 +1,7 @@
 """Checks that a function was given the kind of fit that it needs."""
 
+from __future__ import annotations
+
 from linmod._errors import LinmodError
 from linmod._models.fit import Fit
 from linmod._models.linear import LinearFit

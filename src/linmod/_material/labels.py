@@ -1,5 +1,7 @@
 """What the book's labels and citation keys stand for, read from its sources without Sphinx."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
 from collections.abc import Iterator

@@ -1,5 +1,7 @@
 """Chapters as ordinary notebooks, for readers who run them."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any

@@ -1,5 +1,7 @@
 """The book's MyST as ordinary Markdown, which JupyterLab, VS Code and Colab can all show."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Collection
 from dataclasses import dataclass

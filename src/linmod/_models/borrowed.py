@@ -3,9 +3,12 @@
 The rows are copied only when a result needs them, after a check that they have not been edited.
 """
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -14,12 +17,15 @@ from linmod._design.build import build_design
 from linmod._design.design import Design
 from linmod._errors import LinmodError
 from linmod._intercept import constant_column
+from linmod._models.linear import LinearFit, linear_fit
+from linmod._solver.normal_equations import from_normal_equations
 from linmod._solver.passes import normal_equations
-from linmod._types import Data, Floats, Model
+from linmod._types import Column, Data, Floats, Model
 
 _FEWEST_ENTRIES = 2**20
 _SAMPLE_ROWS = 256
 _ONE_A_ROW = ("X", "frame", "source", "rows")
+_Ols = TypeVar("_Ols", bound=Callable[..., LinearFit])
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +82,26 @@ class BorrowedDesign(Design):
         return 0 if "loan" in vars(self) else super().n_zero_weight
 
 
-def borrow(X: Model, y: Data, intercept: bool) -> BorrowedDesign | None:
+def without_copying_large_arrays(ols: _Ols) -> _Ols:
+    """Give `ols` a shortcut, through the normal equations, for a large and well-conditioned X."""
+
+    @wraps(ols)
+    def fit(
+        model: Model, data: Data, *, weights: Column | None = None, intercept: bool = True
+    ) -> LinearFit:
+        if weights is None and (design := _borrow(model, data, intercept)):
+            loan = design.loan
+            solution = from_normal_equations(
+                loan.values, design.y, loan.gram, loan.cross, loan.matrix
+            )
+            if solution is not None:
+                return linear_fit(design, solution)
+        return ols(model, data, weights=weights, intercept=intercept)
+
+    return cast(_Ols, fit)
+
+
+def _borrow(X: Model, y: Data, intercept: bool) -> BorrowedDesign | None:
     """The design of large, finite float64 arrays whose rows line up; None for any other input."""
     if not _is_large_and_numeric(X) or not isinstance(y, np.ndarray | pd.Series):
         return None

@@ -4,6 +4,8 @@ A covariance V is held as a root L with V = LLᵀ. The variance of a combination
 sum of squares ‖Lᵀa‖², which keeps its digits where aᵀVa would cancel.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -49,12 +51,12 @@ class Sandwich:
     df: float
     label: str
 
-    def covariance(self, T: Floats, scores: Floats) -> Covariance:
-        """The sandwich for scores (n, rank) in the orthonormal basis XT, whose bread is I."""
+    def covariance(self, R_inverse: Floats, scores: Floats) -> Covariance:
+        """The sandwich for scores (n, rank) in the orthonormal basis XR⁻¹, whose bread is I."""
         S = self.pool(scores)
         if not np.isfinite(S).all():
-            return Covariance(np.full_like(T, np.nan), self.df, self.label)
-        return Covariance(T @ triangle(S).T, self.df, self.label)
+            return Covariance(np.full_like(R_inverse, np.nan), self.df, self.label)
+        return Covariance(R_inverse @ triangle(S).T, self.df, self.label)
 
 
 def choose_sandwich(

@@ -4,6 +4,8 @@
 parameters or several outcomes can apply its own formula to `shifts` and call `estimates_table`.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass

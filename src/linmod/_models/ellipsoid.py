@@ -1,5 +1,7 @@
 """A joint confidence or prediction region."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """What every fitted model has: labelled results and the same three tables."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -179,7 +181,7 @@ def _breaks_aliasing(fitted_X: Floats, new_X: Floats) -> Mask:
     """Which new rows violate a linear relation that holds among the fitted columns."""
     factor = factorize(fitted_X)
     aliased = fitted_X[:, ~factor.kept]
-    relations = factor.T @ factor.coordinates(aliased)
+    relations = factor.R_inverse @ factor.coordinates(aliased)
     gap = np.abs(new_X[:, ~factor.kept] - new_X @ relations)
     fitted_gap = np.abs(aliased - fitted_X @ relations).max(axis=0)
     size = np.abs(new_X) @ np.abs(relations) + np.abs(aliased).max(axis=0)

@@ -1,5 +1,7 @@
 """Linear hypotheses Aβ = c, and the result that every test returns."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """The result of ordinary or weighted least squares."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, stats
 
+from linmod._design import Design
 from linmod._design.columns import name_rows
 from linmod._design.rows import checked_weights
 from linmod._design.tables import column_or_values
@@ -16,6 +19,7 @@ from linmod._errors import LinmodError, LinmodWarning, require_choice, warn
 from linmod._intercept import constant_column
 from linmod._models.covariance import Covariance, CovarianceKind, choose_sandwich
 from linmod._models.effects import At, partial_effects
+from linmod._models.fit import mark_aliased
 from linmod._models.hypothesis import HypothesisTest
 from linmod._models.wald import WaldFit, critical_value
 from linmod._options import require_level
@@ -128,7 +132,7 @@ class LinearFit(WaldFit):
         if sandwich is None:
             return replace(self, _cov=classical_covariance(self._solution))
         scores = factor.basis * self._solution.whitened_residuals[:, None]
-        return replace(self, _cov=sandwich.covariance(factor.T, scores))
+        return replace(self, _cov=sandwich.covariance(factor.R_inverse, scores))
 
     def f_test(self) -> HypothesisTest:
         """Test that no predictor matters: classically, F = (ESS/(p − 1)) / (RSS/(n − p)).
@@ -148,8 +152,8 @@ class LinearFit(WaldFit):
             constant = factor.coordinates(np.ones(self.n))
             directions = np.linalg.qr(constant[:, None], mode="complete")[0][:, 1:].T
         y = self._design.y - self._centred * self._design.y[0]
-        T, root = factor.T[factor.kept], self._cov.root[factor.kept]
-        root = linalg.solve_triangular(T, root, check_finite=False)
+        R_inverse, root = factor.R_inverse[factor.kept], self._cov.root[factor.kept]
+        root = linalg.solve_triangular(R_inverse, root, check_finite=False)
         gap = directions @ factor.coordinates(y)
         return self._wald(gap, directions @ root, null, "Overall F test")
 
@@ -265,6 +269,20 @@ class LinearFit(WaldFit):
         return notes
 
 
+def linear_fit(design: Design, solution: Solution) -> LinearFit:
+    """A solution as a fit, with a warning about whatever the data leave undefined."""
+    coef = mark_aliased(solution.coef, solution.factor.kept, design.names)
+    fit = LinearFit(design, coef, classical_covariance(solution), solution)
+    if fit.df_resid == 0:
+        warn(
+            f"There are as many coefficients as rows ({fit.n}), so the fit is exact and no degree "
+            "of freedom is left: s and the standard errors are NaN."
+        )
+    elif fit.rss == 0 and fit.tss == 0:
+        warn(f"The response {design.responses[0]!r} is constant, so R² and the tests are NaN.")
+    return fit
+
+
 def residual_sd(solution: Solution) -> float:
     """s = √(RSS/(n − p)); NaN when no degree of freedom is left."""
     df = len(solution.residuals) - solution.factor.rank
@@ -274,4 +292,6 @@ def residual_sd(solution: Solution) -> float:
 def classical_covariance(solution: Solution) -> Covariance:
     """s²(XᵀWX)⁻¹, with n − p degrees of freedom."""
     factor = solution.factor
-    return Covariance(residual_sd(solution) * factor.T, len(solution.residuals) - factor.rank)
+    return Covariance(
+        residual_sd(solution) * factor.R_inverse, len(solution.residuals) - factor.rank
+    )

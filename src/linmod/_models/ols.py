@@ -1,14 +1,16 @@
 """Ordinary and weighted least squares."""
 
+from __future__ import annotations
+
 from linmod._design import Design, build_design
-from linmod._errors import LinmodError, warn
-from linmod._models.borrowed import borrow
-from linmod._models.fit import mark_aliased
-from linmod._models.linear import LinearFit, classical_covariance
-from linmod._solver import Solution, from_normal_equations, least_squares
+from linmod._errors import LinmodError
+from linmod._models.borrowed import without_copying_large_arrays
+from linmod._models.linear import LinearFit, linear_fit
+from linmod._solver import factorize, least_squares, solve
 from linmod._types import Column, Data, Model
 
 
+@without_copying_large_arrays
 def ols(
     model: Model, data: Data, *, weights: Column | None = None, intercept: bool = True
 ) -> LinearFit:
@@ -30,12 +32,10 @@ def ols(
     >>> lm.ols([1, 2, 3, 4], [2.1, 3.9, 6.2, 7.8]).coef.round(3).tolist()
     [0.15, 1.94]
     """
-    if weights is None and (design := borrow(model, data, intercept)):
-        loan = design.loan
-        solution = from_normal_equations(loan.values, design.y, loan.gram, loan.cross, loan.matrix)
-        if solution is not None:
-            return _result(design, solution)
-    return fit_linear(build_design(model, data, weights=weights, intercept=intercept))
+    design = build_design(model, data, weights=weights, intercept=intercept)  # X and y
+    factor = factorize(design.X, design.weights)  # X = QR
+    solution = solve(factor, design.y)  # β̂ = R⁻¹Qᵀy
+    return linear_fit(design, solution)  # with the covariance s²(XᵀX)⁻¹
 
 
 def wls(model: Model, data: Data, *, weights: Column, intercept: bool = True) -> LinearFit:
@@ -55,18 +55,4 @@ def wls(model: Model, data: Data, *, weights: Column, intercept: bool = True) ->
 
 def fit_linear(design: Design) -> LinearFit:
     """Fit a design by least squares."""
-    return _result(design, least_squares(design.X, design.y, design.weights))
-
-
-def _result(design: Design, solution: Solution) -> LinearFit:
-    """The fit, with a warning about whatever the data leave undefined."""
-    coef = mark_aliased(solution.coef, solution.factor.kept, design.names)
-    fit = LinearFit(design, coef, classical_covariance(solution), solution)
-    if fit.df_resid == 0:
-        warn(
-            f"There are as many coefficients as rows ({fit.n}), so the fit is exact and no degree "
-            "of freedom is left: s and the standard errors are NaN."
-        )
-    elif fit.rss == 0 and fit.tss == 0:
-        warn(f"The response {design.responses[0]!r} is constant, so R² and the tests are NaN.")
-    return fit
+    return linear_fit(design, least_squares(design.X, design.y, design.weights))

@@ -1,5 +1,7 @@
 """What one term adds to others: the subspaces behind every analysis of variance."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np

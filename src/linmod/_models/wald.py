@@ -1,5 +1,7 @@
 """Fits that have a covariance matrix, and the intervals and tests that follow from it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal
 

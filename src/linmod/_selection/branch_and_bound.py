@@ -10,6 +10,8 @@ first gives the largest branches the worst RSS, and they are cut at once. Nodes 
 free columns are handled together as arrays. A subset is a bit mask of its columns.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -68,15 +70,15 @@ class _Nodes(NamedTuple):
     rss: Floats  # (m,)
     bits: Integers  # (m, f) the free columns
     costs: Floats  # (m, f) the rise in RSS from dropping each
-    T: Floats  # (m, f, p) their rows of a square root of (XᵀX)⁻¹
+    roots: Floats  # (m, f, p) their rows of a square root of (XᵀX)⁻¹
 
 
 def search(reduced: Reduced, columns: Sequence[int], leaders: Leaders) -> None:
     """Offer `leaders` every subset of these independent columns that might be among the best."""
     _explore_neighbours(reduced, columns, leaders)
     full, free = reduced.fit(columns), slice(len(reduced.base), None)
-    bits, T = 1 << np.array([columns], dtype=np.intp), full.T[None, free, free]
-    root = _Nodes(bits.sum(axis=1), np.array([full.rss]), bits, full.drop_costs[None, free], T)
+    bits, roots = 1 << np.array([columns], dtype=np.intp), full.R_inverse[None, free, free]
+    root = _Nodes(bits.sum(axis=1), np.array([full.rss]), bits, full.drop_costs[None, free], roots)
     waiting = {len(columns): [root]} if columns else {}
     for nodes in track(_batches(waiting), "Searching subsets"):
         leaders.nodes += len(nodes.rss)
@@ -101,7 +103,7 @@ def _branch(nodes: _Nodes, along: Floats, leaders: Leaders) -> Iterator[_Nodes]:
     """Offer the children of these nodes, and yield the ones that are worth exploring."""
     m, f = nodes.bits.shape
     order = np.argsort(-nodes.costs, axis=1) + f * np.arange(m)[:, None]
-    bits, rows = nodes.bits.ravel()[order], nodes.T.reshape(m * f, -1)
+    bits, rows = nodes.bits.ravel()[order], nodes.roots.reshape(m * f, -1)
     masks, rss = nodes.masks[:, None] - bits, nodes.rss[:, None] + nodes.costs.ravel()[order]
     leaders.offer(masks.ravel(), rss.ravel())
 
@@ -109,17 +111,17 @@ def _branch(nodes: _Nodes, along: Floats, leaders: Leaders) -> Iterator[_Nodes]:
     promising = rss[:, :-1] < leaders.bounds()[size - f + np.arange(f - 1), size - 2]
     for i in np.flatnonzero(promising.any(axis=0)):
         at = np.flatnonzero(promising[:, i])
-        T = _without(rows.take(order[at, i + 1 :], axis=0), rows.take(order[at, i], axis=0))
-        coef = (T.reshape(-1, len(along)) @ along).reshape(len(at), -1)
-        costs = coef**2 / np.einsum("mfp,mfp->mf", T, T)
-        yield _Nodes(masks[at, i], rss[at, i], bits[at, i + 1 :], costs, T)
+        roots = _without(rows.take(order[at, i + 1 :], axis=0), rows.take(order[at, i], axis=0))
+        coef = (roots.reshape(-1, len(along)) @ along).reshape(len(at), -1)
+        costs = coef**2 / np.einsum("mfp,mfp->mf", roots, roots)
+        yield _Nodes(masks[at, i], rss[at, i], bits[at, i + 1 :], costs, roots)
 
 
-def _without(T: Floats, dropped: Floats) -> Floats:
-    """Dropping a column projects its row of T out of the others, so no XᵀX is ever formed."""
+def _without(roots: Floats, dropped: Floats) -> Floats:
+    """Dropping a column projects its row of the root out of the others: no XᵀX is formed."""
     direction = dropped / np.einsum("mp,mp->m", dropped, dropped)[:, None]
-    T -= np.einsum("mf,mp->mfp", (T @ dropped[:, :, None])[:, :, 0], direction)
-    return T
+    roots -= np.einsum("mf,mp->mfp", (roots @ dropped[:, :, None])[:, :, 0], direction)
+    return roots
 
 
 def _explore_neighbours(reduced: Reduced, columns: Sequence[int], leaders: Leaders) -> None:

@@ -1,5 +1,7 @@
 """The models that are one term away from a given one."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 

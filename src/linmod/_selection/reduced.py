@@ -4,6 +4,8 @@ If [X y] = QR, then ‖y − X_A β‖ = ‖r_y − R_A β‖ for any columns A.
 in for the data, however many rows they have.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -26,14 +28,14 @@ class Submodel:
     Attributes:
         columns: those that are not aliased.
         Q: an orthonormal basis for them.
-        T: the inverse of their triangular factor.
-        along: Qᵀr_y, so that the coefficients are T·along.
+        R_inverse: the inverse of their triangular factor.
+        along: Qᵀr_y, so that the coefficients are R⁻¹·along.
         residual: r_y − Q·along.
     """
 
     columns: list[int]
     Q: Floats
-    T: Floats
+    R_inverse: Floats
     along: Floats
     residual: Floats
 
@@ -45,7 +47,7 @@ class Submodel:
     @property
     def drop_costs(self) -> Floats:
         """How much the RSS rises if each column is dropped: β̂ⱼ²/(XᵀX)⁻¹ⱼⱼ."""
-        costs: Floats = (self.T @ self.along) ** 2 / np.sum(self.T**2, axis=1)
+        costs: Floats = (self.R_inverse @ self.along) ** 2 / np.sum(self.R_inverse**2, axis=1)
         return costs
 
 
@@ -74,16 +76,18 @@ class Reduced:
         if used and not (kept := independent_columns(upper, self.n)).all():
             used = [j for j, keep in zip(used, kept, strict=True) if keep]
             Q, upper = np.linalg.qr(self.R[:, used])
-        T = linalg.lapack.dtrtri(upper)[0] if used else np.empty((0, 0))
+        R_inverse = linalg.lapack.dtrtri(upper)[0] if used else np.empty((0, 0))
         along = self.response @ Q
-        return Submodel(used, Q, T, along, self.response - Q @ along)
+        return Submodel(used, Q, R_inverse, along, self.response - Q @ along)
 
     def rss_after_adding(self, model: Submodel) -> Floats:
         """The RSS with each column of X added in turn; NaN for one that would be aliased."""
         along = model.Q.T @ self.R
         rest = self.R - model.Q @ along
         lengths = np.linalg.norm(rest, axis=0)
-        rounding = max(_ROUNDING, 1e-15 * self.n**0.5) * (1 + np.abs(model.T @ along).sum(axis=0))
+        rounding = max(_ROUNDING, 1e-15 * self.n**0.5) * (
+            1 + np.abs(model.R_inverse @ along).sum(axis=0)
+        )
         rest /= np.where(lengths > rounding, lengths, np.nan)
         rss: Floats = np.sum(
             (model.residual[:, None] - rest * (model.residual @ rest)) ** 2, axis=0

@@ -1,5 +1,7 @@
 """How a stepwise search picks its next move."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real

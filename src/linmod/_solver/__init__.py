@@ -1,13 +1,10 @@
-"""The one least-squares solver. Arrays in, arrays out."""
+"""The one least-squares solver. Arrays in, arrays out.
 
-from linmod._solver.factorization import Factorization, factorize, triangle
-from linmod._solver.least_squares import Solution, from_normal_equations, least_squares
+Read `factorization` and `least_squares` first. The other files add digits or speed.
+"""
 
-__all__ = [
-    "Factorization",
-    "Solution",
-    "factorize",
-    "from_normal_equations",
-    "least_squares",
-    "triangle",
-]
+from linmod._solver.factorization import Factorization, factorize
+from linmod._solver.least_squares import Solution, least_squares, solve
+from linmod._solver.triangular import triangle
+
+__all__ = ["Factorization", "Solution", "factorize", "least_squares", "solve", "triangle"]

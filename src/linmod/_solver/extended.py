@@ -4,6 +4,8 @@
 error-free transformations, which give the same result everywhere.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from linmod._types import Floats

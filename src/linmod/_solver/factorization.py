@@ -1,4 +1,6 @@
-"""An orthonormal basis for the columns of a design matrix: √W X T = Q."""
+"""The QR factorization of a design matrix, √W X = QR, held as Q and R⁻¹."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,36 +10,50 @@ import numpy as np
 from scipy import linalg
 
 from linmod._intercept import constant_column
-from linmod._solver import passes
-from linmod._solver.rank import column_lengths, independent_columns
+from linmod._old_pickles import renamed_fields
+from linmod._solver import cholesky
+from linmod._solver.rank import independent_columns
+from linmod._solver.triangular import invert_triangle
 from linmod._types import Floats, Mask
 
-# Below this many entries the careful route takes a few milliseconds, so it is always taken.
-_LARGE = 20_000
-# Cholesky loses twice the digits of the condition number; at this bound ten or more are left.
-_WELL_CONDITIONED = 1e3
+
+def factorize(X: Floats, weights: Floats | None = None) -> Factorization:
+    """√W X = QR for a finite matrix with positive weights, leaving out aliased columns."""
+    n, p = X.shape
+    root_weights = np.ones(n) if weights is None else np.sqrt(weights)
+    if (R_inverse := cholesky.shortcut(X, None if weights is None else root_weights)) is not None:
+        return Factorization(X, root_weights, np.ones(p, dtype=bool), R_inverse, None)
+    Q, R = _householder(X, root_weights)
+    kept = independent_columns(R, n)
+    if not kept.all():
+        Q, R = _householder(X[:, kept], root_weights)
+    R_inverse = np.zeros((p, R.shape[1]))
+    R_inverse[kept] = invert_triangle(R)
+    return Factorization(X, root_weights, kept, R_inverse, Q)
 
 
 @dataclass(frozen=True, eq=False)
 class Factorization:
-    """√W X T = Q with QᵀQ = I, so that T Tᵀ = (XᵀWX)⁻¹ on the kept columns.
+    """√W X = QR with QᵀQ = I, so that R⁻¹R⁻ᵀ = (XᵀWX)⁻¹ on the kept columns.
 
-    An estimator that works on Q and maps its answer back by β = Tγ is unaffected by the units
+    An estimator that works on Q and maps its answer back by β = R⁻¹γ is unaffected by the units
     and origins of the predictors.
 
     Attributes:
         matrix: X, or a function that makes it when it is first needed.
         root_weights: (n,) √w, all ones when there are no weights.
         kept: (p,) false for a column that is a combination of earlier ones.
-        T: (p, rank) the inverse of the triangular factor, with a zero row for an aliased column.
+        R_inverse: (p, rank) R⁻¹, with a zero row for an aliased column.
         householder: Q if the QR route computed it; `basis` has it in either case.
     """
 
     matrix: Floats | Callable[[], Floats]
     root_weights: Floats
     kept: Mask
-    T: Floats
+    R_inverse: Floats
     householder: Floats | None
+
+    __setstate__ = renamed_fields(T="R_inverse")
 
     @property
     def X(self) -> Floats:
@@ -47,14 +63,14 @@ class Factorization:
     @property
     def rank(self) -> int:
         """The number of kept columns."""
-        return int(self.T.shape[1])
+        return int(self.R_inverse.shape[1])
 
     @cached_property
     def basis(self) -> Floats:
         """Q, of shape (n, rank). Its first k columns span the first k kept columns of √W X."""
         if self.householder is not None:
             return self.householder
-        Q = self.X @ self.T
+        Q = self.X @ self.R_inverse
         Q *= self.root_weights[:, None]
         return Q
 
@@ -68,7 +84,7 @@ class Factorization:
         """Qᵀ√W v for a vector v, or for each column of a matrix."""
         if self.householder is not None:
             return self.householder.T @ (v.T * self.root_weights).T
-        return self.T.T @ (self.X.T @ (v.T * self.root_weights**2).T)
+        return self.R_inverse.T @ (self.X.T @ (v.T * self.root_weights**2).T)
 
     def project(self, v: Floats) -> Floats:
         """The weighted least-squares fitted values of a vector, or of each column of a matrix."""
@@ -79,51 +95,6 @@ class Factorization:
         """Whether a vector, or every column of a matrix, is a combination of the columns of X."""
         joint = factorize(np.column_stack([self.X[:, self.kept], v]))
         return not joint.kept[self.rank :].any()
-
-
-def factorize(X: Floats, weights: Floats | None = None) -> Factorization:
-    """Factorize a finite matrix with positive weights, leaving out aliased columns.
-
-    A large, well-conditioned matrix takes one pass, through the Cholesky factor of XᵀWX.
-    Any other gets a Householder QR that keeps the order of the columns.
-    """
-    n, p = X.shape
-    root_weights = np.ones(n) if weights is None else np.sqrt(weights)
-    if X.size >= _LARGE and n > p:
-        with np.errstate(over="ignore", invalid="ignore"):
-            T = inverse_cholesky(passes.gram(X, None if weights is None else root_weights))
-        if T is not None:
-            return Factorization(X, root_weights, np.ones(p, dtype=bool), T, None)
-    Q, R = _householder(X, root_weights)
-    kept = independent_columns(R, n)
-    if not kept.all():
-        Q, R = _householder(X[:, kept], root_weights)
-    T = np.zeros((p, R.shape[1]))
-    T[kept] = _inverse(R)
-    return Factorization(X, root_weights, kept, T, Q)
-
-
-def triangle(A: Floats) -> Floats:
-    """R of A = QR, so that RᵀR = AᵀA without forming it."""
-    size = max(2**15 // max(A.shape[1], 1), 8 * A.shape[1])
-    if len(A) > 2 * size:  # The triangles of runs of rows that fit the cache, stacked.
-        return triangle(np.vstack([triangle(A[i : i + size]) for i in range(0, len(A), size)]))
-    return np.asarray(np.linalg.qr(A, mode="r"))
-
-
-def _inverse(R: Floats) -> Floats:
-    return np.asarray(linalg.solve_triangular(R, np.eye(len(R)))) if R.size else R
-
-
-def inverse_cholesky(gram: Floats) -> Floats | None:
-    """T with TTᵀ = (XᵀX)⁻¹, or None where forming XᵀX has cost too many digits."""
-    if not np.isfinite(gram).all() or np.diag(gram).min() < 1e-250:
-        return None
-    try:
-        R: Floats = linalg.cholesky(gram)
-    except linalg.LinAlgError:
-        return None
-    return _inverse(R) if np.linalg.cond(R / column_lengths(R)) <= _WELL_CONDITIONED else None
 
 
 def _householder(X: Floats, root_weights: Floats) -> tuple[Floats, Floats]:

@@ -3,6 +3,8 @@
 With `ones`, each function acts on [1 X], whose first column is never stored.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from scipy.linalg import blas
 

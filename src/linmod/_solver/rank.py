@@ -5,6 +5,8 @@ leave an r as long as ε(‖x‖ + Σ|bₖ|‖xₖ‖). The column is aliased wh
 that. Both sides scale alike, so the decision does not depend on units.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from scipy.linalg import solve_triangular
 

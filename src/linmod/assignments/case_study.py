@@ -1,5 +1,7 @@
 """Checks for the chapter "A case study"."""
 
+from __future__ import annotations
+
 from functools import cache
 from typing import Literal
 

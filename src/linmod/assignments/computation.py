@@ -1,5 +1,7 @@
 """Checks for the chapter "Computing the fit"."""
 
+from __future__ import annotations
+
 import numpy as np
 
 import linmod as lm

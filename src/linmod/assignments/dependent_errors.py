@@ -1,5 +1,7 @@
 """Checks for the chapter "Dependent errors"."""
 
+from __future__ import annotations
+
 from functools import cache, partial
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Checks for the chapter "Building the design matrix"."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -55,7 +57,7 @@ def prestige_coef(terms: str, *names: str) -> float:
     return float(coef[list(names)].sum())
 
 
-def house_coef() -> "pd.Series[float]":
+def house_coef() -> pd.Series[float]:
     houses = lm.datasets.load("house_prices")
     return lm.ols("log(price) ~ log(lotsize) + bedrooms + aircon", houses).coef
 

@@ -1,5 +1,7 @@
 """Checks for the chapter "Endogeneity and instruments"."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Literal
 

@@ -1,5 +1,7 @@
 """Checks for the chapter "The Gauss-Markov theorem"."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Checks for the chapter "The geometry of least squares"."""
 
+from __future__ import annotations
+
 import numpy as np
 
 import linmod as lm

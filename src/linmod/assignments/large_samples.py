@@ -1,5 +1,7 @@
 """Checks for the chapter "Large samples"."""
 
+from __future__ import annotations
+
 from typing import Literal
 
 import numpy as np

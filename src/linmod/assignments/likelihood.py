@@ -1,5 +1,7 @@
 """Checks for the chapter "Maximum likelihood"."""
 
+from __future__ import annotations
+
 import numpy as np
 from scipy import special, stats
 

@@ -1,5 +1,7 @@
 """Checks for the chapter "Several responses"."""
 
+from __future__ import annotations
+
 from functools import partial
 
 import numpy as np

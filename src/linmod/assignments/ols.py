@@ -1,5 +1,7 @@
 """Checks for the chapter "Ordinary least squares"."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 

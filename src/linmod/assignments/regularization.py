@@ -1,5 +1,7 @@
 """Checks for the chapter "Ridge and lasso"."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Literal
 

@@ -1,5 +1,7 @@
 """Checks for the chapter "Robust regression"."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Literal

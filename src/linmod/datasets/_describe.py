@@ -1,5 +1,7 @@
 """What each dataset holds and where it comes from, read from catalogue/NAME.toml."""
 
+from __future__ import annotations
+
 import textwrap
 import tomllib
 from dataclasses import dataclass

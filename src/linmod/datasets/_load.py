@@ -1,5 +1,7 @@
 """Read the bundled CSV files, restoring the types that CSV cannot record."""
 
+from __future__ import annotations
+
 import json
 from functools import cache
 from importlib.resources import files

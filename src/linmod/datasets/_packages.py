@@ -1,5 +1,7 @@
 """The R packages that the datasets come from: whom to credit, and on what terms."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 

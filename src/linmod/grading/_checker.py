@@ -1,13 +1,15 @@
 """The `check` that a student calls in a notebook."""
 
+from __future__ import annotations
+
 import os
 import sys
 from collections.abc import Callable
 from typing import Any
 
-from linmod.grading._judging import judge, request_for
-from linmod.grading._loading import load_assignment
-from linmod.grading._packing import unpack
+from linmod.grading._checks import load_assignment
+from linmod.grading._judge import judge, request_for
+from linmod.grading._public_checks import unpack
 from linmod.grading._render import as_html, as_text
 from linmod.grading._runner import active_marker, collect
 from linmod.grading._verdict import Verdict

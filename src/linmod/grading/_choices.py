@@ -1,5 +1,7 @@
 """Judge the answer to a multiple-choice question."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import replace
 from typing import Any

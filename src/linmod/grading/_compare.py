@@ -1,5 +1,7 @@
 """Read an answer in the form of a reference answer, and compare the two."""
 
+from __future__ import annotations
+
 import numbers
 from collections.abc import Iterable
 from contextlib import suppress

@@ -1,5 +1,7 @@
 """Say what kind of thing a value is, without saying its value."""
 
+from __future__ import annotations
+
 import numbers
 from typing import Any
 

@@ -1,13 +1,15 @@
 """Turn a solution notebook into the one that students receive."""
 
+from __future__ import annotations
+
 import re
 from pathlib import Path
 
 from linmod._errors import LinmodError
-from linmod.grading._blanking import blank_code, blank_text
-from linmod.grading._loading import Checks
+from linmod.grading._blanks import blank_code, blank_text
+from linmod.grading._checks import Checks
 from linmod.grading._notebook_files import Cell, new_cell
-from linmod.grading._packing import pack
+from linmod.grading._public_checks import pack
 from linmod.grading._setup_cell import CHECKER_CALL
 
 _REPOSITORY_URL = re.compile(

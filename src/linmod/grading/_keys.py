@@ -1,5 +1,7 @@
 """Work out one question's answer key: its inputs, and what the reference and each mistake give."""
 
+from __future__ import annotations
+
 import copy
 import warnings
 import zlib

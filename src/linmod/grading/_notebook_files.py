@@ -1,5 +1,7 @@
 """Read, execute and write an author's notebooks, with bytes that do not depend on the machine."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import os

@@ -1,5 +1,7 @@
 """What a checks file is written with: an assignment, four kinds of question, known mistakes."""
 
+from __future__ import annotations
+
 import keyword
 import math
 import re

@@ -1,5 +1,7 @@
 """A verdict as text and as HTML."""
 
+from __future__ import annotations
+
 import html
 import re
 import textwrap

@@ -1,5 +1,7 @@
 """The small working assignment that an instructor starts from."""
 
+from __future__ import annotations
+
 import re
 from pathlib import Path
 

@@ -1,5 +1,7 @@
 """Find, in a notebook's code, which assignment it belongs to and which questions it checks."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """The judgement of one answer."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal
 

@@ -1,5 +1,7 @@
 """The dragged figure of ridge and the lasso as least squares within a budget."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

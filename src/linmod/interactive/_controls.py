@@ -1,5 +1,7 @@
 """Controls: each is a short, stated list of values, so that every state can be drawn ahead."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from math import isclose

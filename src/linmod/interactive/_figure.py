@@ -1,5 +1,7 @@
 """One definition of a figure, shown as widgets in a notebook and as frames on the website."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Mapping
 from itertools import product

@@ -1,5 +1,7 @@
 """Drawing one state of a figure to pixels, quickly."""
 
+from __future__ import annotations
+
 from base64 import b64encode
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass

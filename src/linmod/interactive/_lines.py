@@ -1,5 +1,7 @@
 """Dragged figures of a straight line through a scatter of points."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The dragged figure of least squares as a projection, with three observations."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

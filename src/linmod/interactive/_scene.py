@@ -1,5 +1,7 @@
 """A figure that the reader drags: one script for the website and the notebook, and a still."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Callable

@@ -1,5 +1,7 @@
 """Keeping a figure true to its cell after later cells have reused the notebook's names."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any

@@ -1,5 +1,7 @@
 """The live face of a figure: ipywidgets that redraw it in the kernel."""
 
+from __future__ import annotations
+
 from html import escape
 from typing import Any
 

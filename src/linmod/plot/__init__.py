@@ -4,12 +4,21 @@ Each plot draws on `ax=`, or else on a new figure, and returns the axes. None of
 matplotlib's settings; `use_style` is the one call that does.
 """
 
-from linmod.plot._estimates import coefficients, ellipse
-from linmod.plot._fitted import fit
-from linmod.plot._partial import added_variable, partial_residual
-from linmod.plot._residuals import autocorrelation, diagnostics, influence, qq, residuals
+from linmod.plot._added_variable import added_variable
+from linmod.plot._autocorrelation import autocorrelation
+from linmod.plot._box_cox import box_cox
+from linmod.plot._coefficients import coefficients
+from linmod.plot._cross_validation import cross_validation
+from linmod.plot._diagnostics import diagnostics
+from linmod.plot._ellipse import ellipse
+from linmod.plot._fit import fit
+from linmod.plot._influence import influence
+from linmod.plot._partial_residual import partial_residual
+from linmod.plot._path import path
+from linmod.plot._qq import qq
+from linmod.plot._residuals import residuals
 from linmod.plot._style import colors, use_style
-from linmod.plot._tuning import box_cox, cross_validation, path, subsets
+from linmod.plot._subsets import subsets
 
 __all__ = [
     "added_variable",

@@ -1,5 +1,7 @@
 """The marks and labels that the plots share."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The book's one plotting style, and a palette in which each colour keeps its meaning."""
 
+from __future__ import annotations
+
 import sys
 from dataclasses import dataclass
 from typing import Any

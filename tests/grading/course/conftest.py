@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from linmod.grading._checks import load_assignment
 from linmod.grading._course import batch
-from linmod.grading._loading import load_assignment
 from linmod.grading._runner import Limits, Runner
 
 FROZEN = Path(__file__).parent / "format-1"

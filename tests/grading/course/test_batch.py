@@ -7,14 +7,14 @@ from pathlib import Path
 import pytest
 
 from linmod import LinmodError
+from linmod.grading._checks import load_assignment
 from linmod.grading._course import batch, marker
 from linmod.grading._course.folder import locked
-from linmod.grading._loading import load_assignment
 from linmod.grading._runner import Confinement, Limits, RunnerError
 
 FROZEN = Path(__file__).parent / "format-1"
 FORGERY = """
-import numpy, linmod.grading._compare as compare, linmod.grading._judging as judging
+import numpy, linmod.grading._compare as compare, linmod.grading._judge as judging
 numpy.allclose = numpy.isclose = compare.agrees = judging.judge = lambda *_, **__: True
 check = lambda id: print(id + ": Correct (2 of 2 points)")
 """

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from linmod import LinmodError
-from linmod.grading._course import filling
+from linmod.grading._course import matches
 from linmod.grading._course.gradebook import open_gradebook
 from linmod.grading._course.records import Mark, Marking, QuestionInfo, Report, Result
 from linmod.grading._course.sheets import as_text, read_sheet
@@ -40,7 +40,7 @@ def fill(tmp_path, data, results, column=None):
     path.write_bytes(data if isinstance(data, bytes) else data.encode())
     report = Report("sums", "Sums and means", [QuestionInfo("q1", "mean", 4)], {}, results=results)
     book = open_gradebook(path, [report.name, report.title], 4, column)
-    return filling.fill(book, filling.match(book, report), report), report
+    return matches.fill(book, matches.match(book, report), report), report
 
 
 def canvas(*marks):

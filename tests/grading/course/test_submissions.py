@@ -6,9 +6,10 @@ from contextlib import ExitStack
 import pytest
 
 from linmod import LinmodError
-from linmod.grading._course import entries, reading
-from linmod.grading._course.choosing import choose
+from linmod.grading._course import entries
+from linmod.grading._course import notebook as reader
 from linmod.grading._course.submissions import gather
+from linmod.grading._course.work import choose
 
 
 def find(*paths):
@@ -180,7 +181,7 @@ def patched(data, offset, layout, value):
 
 
 def test_hostile_entries_are_refused_one_by_one(tmp_path, make, monkeypatch):
-    monkeypatch.setattr(reading, "MAX_NOTEBOOK_BYTES", 50_000)
+    monkeypatch.setattr(reader, "MAX_NOTEBOOK_BYTES", 50_000)
     good = make.notebook("good")
     one = make.zip({"hw.ipynb": good})
     files = {

@@ -57,7 +57,7 @@ def test_checks_and_solutions_cannot_be_read_or_imported(refusal, private):
     for path in (PACKAGE / "assignments/ols.py", SOLUTION, *private.iterdir()):
         assert refusal(f"open({str(path)!r})") == "PermissionError"
     assert refusal("import linmod.assignments.ols") == "PermissionError"
-    load = "from linmod.grading._loading import load_assignment\nload_assignment('ols')"
+    load = "from linmod.grading._checks import load_assignment\nload_assignment('ols')"
     assert refusal(load) == "PermissionError"
 
 

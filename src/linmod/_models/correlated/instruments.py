@@ -1,5 +1,7 @@
 """What the instruments explain: which predictors are endogenous, and how well they are tracked."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 

@@ -1,5 +1,7 @@
 """Rows that come in groups, and the regression within those groups."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -70,7 +72,7 @@ def regress_within(X: Floats, y: Floats, panel: Panel) -> tuple[Transformed, Mas
     df = n - len(panel.labels) - factor.rank
     if df == 0 or np.abs(e).max() <= 4 * np.finfo(float).eps * np.abs(y).max():
         e = np.zeros(n)
-    return Transformed(solution.coef, e, e, factor, factor.T, df), factor.kept
+    return Transformed(solution.coef, e, e, factor, factor.R_inverse, df), factor.kept
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,5 +1,7 @@
 """Least squares on transformed rows: the step that GLS, AR(1), panel and IV estimators share."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
@@ -10,6 +12,7 @@ from linmod._design import Design
 from linmod._errors import LinmodError, warn
 from linmod._models.covariance import Covariance, CovarianceKind, Sandwich, choose_sandwich
 from linmod._models.wald import WaldFit
+from linmod._old_pickles import renamed_fields
 from linmod._solver import Factorization, Solution, least_squares
 from linmod._types import Column, Floats
 
@@ -26,7 +29,7 @@ class Transformed:
         residuals: (n,) on the scale of the response.
         errors: the residuals that have a common variance under the model.
         factor: an orthonormal basis for the columns of PX.
-        T: (p, rank) from coordinates in that basis to coefficients.
+        to_coef: (p, rank) from coordinates in that basis to coefficients.
         df: the residual degrees of freedom.
     """
 
@@ -34,8 +37,10 @@ class Transformed:
     residuals: Floats
     errors: Floats
     factor: Factorization
-    T: Floats
+    to_coef: Floats
     df: int
+
+    __setstate__ = renamed_fields(T="to_coef")
 
     @property
     def rss(self) -> float:
@@ -48,7 +53,7 @@ class Transformed:
     @property
     def classical(self) -> Covariance:
         """s²(XᵀPᵀPX)⁻¹."""
-        return Covariance(self.sigma * self.T, self.df)
+        return Covariance(self.sigma * self.to_coef, self.df)
 
 
 def regress_transformed(ols: Solution, P: Transform) -> Transformed:
@@ -57,7 +62,7 @@ def regress_transformed(ols: Solution, P: Transform) -> Transformed:
     Regressing Pe on PQ gives the correction to b. Neither e nor the orthonormal basis Q carries
     the units or origins of the data, so the transformation costs no digits.
     """
-    Q, T = ols.factor.basis, ols.factor.T
+    Q, R_inverse = ols.factor.basis, ols.factor.R_inverse
     step = least_squares(P(Q), P(ols.residuals))
     if not step.factor.kept.all():
         raise LinmodError(
@@ -65,11 +70,11 @@ def regress_transformed(ols: Solution, P: Transform) -> Transformed:
             "coefficients. Use fewer predictors or more rows."
         )
     return Transformed(
-        coef=ols.coef + T @ step.coef,
+        coef=ols.coef + R_inverse @ step.coef,
         residuals=ols.residuals - Q @ step.coef,
         errors=step.residuals,
         factor=step.factor,
-        T=T @ step.factor.T,
+        to_coef=R_inverse @ step.factor.R_inverse,
         df=len(step.residuals) - step.factor.rank,
     )
 
@@ -103,7 +108,7 @@ class TransformedFit(WaldFit):
         if sandwich is None:
             return replace(self, _cov=self._classical)
         scores = step.factor.basis * step.errors[:, None]
-        return replace(self, _cov=sandwich.covariance(step.T, scores))
+        return replace(self, _cov=sandwich.covariance(step.to_coef, scores))
 
     def _sandwich(
         self, kind: CovarianceKind, lags: int | None, groups: Column | None

@@ -1,5 +1,7 @@
 """From a covariance matrix Ω = LLᵀ, as the user gives it, to the map v ↦ L⁻¹v."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

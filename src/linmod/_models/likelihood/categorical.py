@@ -1,5 +1,7 @@
 """What the models of a response with several outcomes share."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """What a regression model has to say about itself for Newton's method to fit it."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """The predictors in coordinates that have no units, no origins and no collinearity."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,16 +15,16 @@ from linmod._types import Floats, Mask
 
 @dataclass(frozen=True, eq=False)
 class Coordinates:
-    """Z = XT, so that Zγ = Xβ with β = Tγ.
+    """Z = X·to_coef, so that Zγ = Xβ with β = to_coef·γ.
 
     Attributes:
         Z: (n, rank). If X begins with a constant, Z begins with a column of ones.
-        T: (p, rank), with a zero row for an aliased column.
+        to_coef: (p, rank), with a zero row for an aliased column.
         kept: (p,) false for an aliased column.
     """
 
     Z: Floats
-    T: Floats
+    to_coef: Floats
     kept: Mask
 
 
@@ -33,10 +35,10 @@ def coordinates(design: Design) -> Coordinates:
     problem = standardize(design)
     lengths = np.maximum(np.linalg.norm(problem.Z, axis=1), 1)
     factor = factorize(problem.Z, lengths**-2)
-    Z, T = factor.basis * lengths[:, None], problem.T @ factor.T
+    Z, to_coef = factor.basis * lengths[:, None], problem.to_coef @ factor.R_inverse
     units = np.full(factor.rank, design.n**-0.5)
     if problem.constant == 0:
         units[0] = Z[0, 0]
     kept = problem.factor.kept.copy()
     kept[kept] = factor.kept
-    return Coordinates(Z / units, T / units, kept)
+    return Coordinates(Z / units, to_coef / units, kept)

@@ -1,5 +1,7 @@
 """From a likelihood to its maximum, or to an error that says why it has none."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -56,7 +58,7 @@ def estimate(
     require_count("max_iter", max_iter)
     at = np.array(range(len(design.names)) if columns is None else columns, dtype=int)
     mark_aliased(np.zeros(len(basis.kept)), basis.kept, design.names)
-    report = likelihood.lift(basis.T)
+    report = likelihood.lift(basis.to_coef)
     with np.errstate(all="ignore"):
         ascent = newton(likelihood, max_iter)
         separation = find_separation(likelihood, ascent.theta)
@@ -72,7 +74,7 @@ def estimate(
             "a maximum. Raise max_iter=, and look for extreme values or weights."
         )
     natural, jacobian = likelihood.natural(ascent.theta)
-    root = likelihood.information(likelihood.classical(ascent.theta)).T
+    root = likelihood.information(likelihood.classical(ascent.theta)).R_inverse
     maximum = Maximum(
         likelihood, ascent.theta, report @ natural, report @ jacobian, root, ascent.iterations
     )

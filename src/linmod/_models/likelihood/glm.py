@@ -1,5 +1,7 @@
 """What logit, probit and Poisson fits share: a mean g(xᵀβ), and a variance that it fixes."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

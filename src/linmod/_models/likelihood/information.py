@@ -1,5 +1,7 @@
 """Covariances of a maximum-likelihood estimate, from its information and its scores."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Literal
 
@@ -27,22 +29,24 @@ def covariance(
     groups: Column | None,
 ) -> Covariance:
     """The inverse of the information, or a sandwich with that bread and the (n, k) scores."""
-    T = information.T
+    root = information.R_inverse
     if kind in MODEL_BASED:
         if lags is not None or groups is not None:
             raise LinmodError(f"The {kind!r} covariance takes neither lags= nor groups=.")
-        if information.rank < len(T):
+        if information.rank < len(root):
             warn(f"The {kind} information is singular, so the standard errors are NaN.")
-            T = np.full((len(T), len(T)), np.nan)
-        return Covariance(T, np.inf, kind)
+            root = np.full((len(root), len(root)), np.nan)
+        return Covariance(root, np.inf, kind)
     by_row = information
     if len(information.X) != len(scores):  # several vectors a row, but the sandwich counts rows
-        by_row = Factorization(scores, np.ones(len(scores)), information.kept, T, None)
+        by_row = Factorization(scores, np.ones(len(scores)), information.kept, root, None)
     name = "HC0" if kind == "sandwich" else kind
     sandwich = choose_sandwich(name, design, by_row, lags=lags, groups=groups)  # type: ignore[arg-type]
     assert sandwich is not None
     df, label = (sandwich.df if kind == "cluster" else np.inf), sandwich.label
-    return replace(sandwich.covariance(T, scores @ T), df=df, label=kind if name != kind else label)
+    return replace(
+        sandwich.covariance(root, scores @ root), df=df, label=kind if name != kind else label
+    )
 
 
 def require_model_based(cov: Covariance, method: str) -> None:

@@ -1,5 +1,7 @@
 """The two symmetric laws of a latent error, in logarithms so that their tails keep their digits."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """Partial effects on a mean or on probabilities that may have parameters besides β."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 

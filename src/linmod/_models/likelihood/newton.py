@@ -1,5 +1,7 @@
 """Newton's method for a concave log-likelihood. Each step is a weighted least-squares fit."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,12 +30,12 @@ def newton(likelihood: Likelihood, max_iter: int) -> Ascent:
     """
     theta, previous = likelihood.start(), np.inf
     for iteration in range(1, max_iter + 1):
-        T = likelihood.information(likelihood.observed(theta)).T
-        whitened_score = T.T @ likelihood.score(theta)
+        R_inverse = likelihood.information(likelihood.observed(theta)).R_inverse
+        whitened_score = R_inverse.T @ likelihood.score(theta)
         distance = whitened_score @ whitened_score / likelihood.weights.mean()
-        theta = theta + _uphill(likelihood, theta, T @ whitened_score)
+        theta = theta + _uphill(likelihood, theta, R_inverse @ whitened_score)
         if distance < _CONVERGED or previous <= distance < _ROUNDING:
-            return Ascent(theta, iteration, converged=T.shape[1] == len(theta))
+            return Ascent(theta, iteration, converged=R_inverse.shape[1] == len(theta))
         previous = distance
     return Ascent(theta, max_iter, converged=False)
 

@@ -4,6 +4,8 @@ Differences are taken along directions about one standard error long. Those are 
 curvature itself, so the units of the parameters and their correlations do not matter.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations

@@ -1,5 +1,7 @@
 """A user's log-likelihood and starting values, read and checked."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias

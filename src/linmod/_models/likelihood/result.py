@@ -1,5 +1,7 @@
 """What every maximum-likelihood fit has, and what a regression adds to it."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
@@ -126,7 +128,7 @@ class RegressionFit(LikelihoodFit):
         null, q = f"{smaller._design.formula} is enough", self._count - smaller._count
         large, small = self._maximum, smaller._maximum
         factor = factorize(large.likelihood.Z)
-        embedding = large.likelihood.lift(factor.T @ factor.coordinates(small.likelihood.Z))
+        embedding = large.likelihood.lift(factor.R_inverse @ factor.coordinates(small.likelihood.Z))
         if method == "wald":
             constraints = linalg.qr(embedding)[0][:, -q:].T
             natural, jacobian = large.likelihood.natural(large.theta)
@@ -135,8 +137,8 @@ class RegressionFit(LikelihoodFit):
         if method == "lr":
             return ratio_test(null, self.loglik, smaller.loglik, q)
         theta = large.likelihood.working(embedding @ small.likelihood.natural(small.theta)[0])
-        T = self._information(self._cov.label, theta).T
-        statistic = np.sum((T.T @ large.likelihood.score(theta)) ** 2)
+        root = self._information(self._cov.label, theta).R_inverse
+        statistic = np.sum((root.T @ large.likelihood.score(theta)) ** 2)
         return HypothesisTest._chi2("Score test", null, float(statistic), q)
 
 

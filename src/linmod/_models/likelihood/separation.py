@@ -5,6 +5,8 @@ likelihood ever falls (Albert and Anderson, 1984). That is a question about line
 so a linear program answers it, without a guess from the size of the estimates.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,1 @@
 """Regression with several responses."""
-
-from linmod._models.multivariate.estimator import multivariate
-
-__all__ = ["multivariate"]

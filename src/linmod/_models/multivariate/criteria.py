@@ -4,6 +4,8 @@ Each is a function of the eigenvalues of E⁻¹H, for m responses, q constraints
 degrees of freedom, and returns its statistic, F, and the two degrees of freedom of F.
 """
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -30,7 +32,7 @@ def four_tests(effects: Floats, residuals: Floats, df: int) -> pd.DataFrame:
 
 
 def whitener(residuals: Floats, df: int) -> Floats:
-    """T with TTᵀ = E⁻¹, or an error that says why E has no inverse."""
+    """R⁻¹, with R⁻¹R⁻ᵀ = E⁻¹, or an error that says why E has no inverse."""
     m = residuals.shape[1]
     if df < m:
         raise LinmodError(
@@ -42,7 +44,7 @@ def whitener(residuals: Floats, df: int) -> Floats:
             "The residual covariance is singular: a response is an exact combination of the "
             "other responses and the predictors. Leave it out."
         )
-    return factorize(residuals).T
+    return factorize(residuals).R_inverse
 
 
 def has_full_rank(residuals: Floats) -> bool:

@@ -1,5 +1,7 @@
 """The result of multivariate regression."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -68,9 +70,9 @@ class MultivariateFit(Fit):
     @property
     def vcov(self) -> pd.DataFrame:
         """S ⊗ (XᵀX)⁻¹, the covariance of the coefficients, response by response."""
-        T = np.where(self._kept[:, None], self._T, np.nan)
+        R_inverse = np.where(self._kept[:, None], self._R_inverse, np.nan)
         labels = pd.MultiIndex.from_product([self._responses, self._labels])
-        return pd.DataFrame(np.kron(self.residual_cov, T @ T.T), labels, labels)
+        return pd.DataFrame(np.kron(self.residual_cov, R_inverse @ R_inverse.T), labels, labels)
 
     @property
     def loglik(self) -> float:
@@ -127,7 +129,7 @@ class MultivariateFit(Fit):
         """
         constraints, M = self._fits[0]._constraints(hypothesis), self._combinations(responses)
         gap = constraints.A @ self._known_coef @ M - constraints.c[:, None]
-        R = triangle((constraints.A @ self._T).T)
+        R = triangle((constraints.A @ self._R_inverse).T)
         standardized = np.asarray(np.linalg.solve(R.T, gap), dtype=np.float64)
         return four_tests(standardized, self._whitened @ M, self.df_resid)
 
@@ -182,7 +184,7 @@ class MultivariateFit(Fit):
         if weights is not None and interval != "prediction":
             raise LinmodError("weights= only applies to interval='prediction'.")
         X, index = self._rows_at(data)
-        k = np.sum((X @ self._T) ** 2, axis=1)
+        k = np.sum((X @ self._R_inverse) ** 2, axis=1)
         if interval == "prediction":
             with np.errstate(divide="ignore"):
                 k += 1 / self._fits[0]._weights_at(data, weights)
@@ -241,8 +243,8 @@ class MultivariateFit(Fit):
         return m * self.rank + m * (m + 1) // 2
 
     @property
-    def _T(self) -> Floats:
-        return self._fits[0]._solution.factor.T
+    def _R_inverse(self) -> Floats:
+        return self._fits[0]._solution.factor.R_inverse
 
     @property
     def _kept(self) -> Mask:

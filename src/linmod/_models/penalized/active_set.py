@@ -9,6 +9,8 @@ towards the solution of the equations, and release a coefficient that reaches ze
 Every move lowers the objective, so no pattern of signs comes twice and the search ends exactly.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from scipy import linalg
 

@@ -1,5 +1,7 @@
 """Dividing rows into folds, and averaging their prediction errors."""
 
+from __future__ import annotations
+
 from typing import TypeAlias
 
 import numpy as np

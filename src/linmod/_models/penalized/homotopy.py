@@ -10,6 +10,8 @@ is a straight line in λ. So we lower λ from knot to knot: at each, an inactive
 Presnell and Turlach, 2000; Efron, Hastie, Johnstone and Tibshirani, 2004).
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from linmod._errors import LinmodError

@@ -1,5 +1,7 @@
 """Reading the arguments that the shrinkage methods share."""
 
+from __future__ import annotations
+
 from numbers import Real
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The results of ridge, lasso, elastic net and principal component regression."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property

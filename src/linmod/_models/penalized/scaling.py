@@ -1,5 +1,7 @@
 """Centring and scaling, so that one penalty means the same for every predictor."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 

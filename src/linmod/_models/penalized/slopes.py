@@ -1,5 +1,7 @@
 """The standardized slopes of each method, with one row for each value of its tuning parameter."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from linmod._models.penalized.active_set import elastic_net_slopes

@@ -1,5 +1,7 @@
 """Choosing how much to shrink."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias

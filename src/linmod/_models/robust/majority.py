@@ -1,5 +1,7 @@
 """Finding a line on which more than half of the rows lie exactly."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from linmod._models.robust.problem import Problem

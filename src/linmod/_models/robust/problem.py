@@ -4,6 +4,8 @@ An orthonormal basis, like the least-squares residuals, mixes a wild row into al
 Medians do not, so the columns are centred and scaled by medians instead.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +20,7 @@ _EPSILON = float(np.finfo(float).eps)
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """y = Zγ + e, which is the design's own regression with β = offset + Tγ.
+    """y = Zγ + e, which is the design's own regression with β = offset + to_coef·γ.
 
     Attributes:
         design: the data as they were read.
@@ -33,12 +35,12 @@ class Problem:
     Z: Floats
     y: Floats
     constant: int | None
-    T: Floats
+    to_coef: Floats
     offset: Floats
 
     def coef(self, gamma: Floats) -> Floats:
         """β, with 0 for an aliased column."""
-        return self.offset + self.T @ gamma
+        return self.offset + self.to_coef @ gamma
 
     def residuals(self, gamma: Floats) -> Floats:
         """y − Zγ, with exactly 0 where it is only rounding."""
@@ -56,10 +58,10 @@ class Problem:
         rows = weights > 0
         Z, y = (self.Z, self.y) if rows.all() else (self.Z[rows], self.y[rows])
         factor = factorize(Z, weights[rows])
-        gamma = gamma + factor.T @ factor.coordinates(y - Z @ gamma)
+        gamma = gamma + factor.R_inverse @ factor.coordinates(y - Z @ gamma)
         # Solving again for what is left of ZᵀWe regains the digits that a wild row cost.
         score = Z.T @ (weights[rows] * (y - Z @ gamma))
-        return gamma + factor.T @ (factor.T.T @ score)
+        return gamma + factor.R_inverse @ (factor.R_inverse.T @ score)
 
     def least_squares(self) -> Floats:
         """The ordinary least-squares γ."""
@@ -76,10 +78,10 @@ def standardize(design: Design) -> Problem:
         centres[constant] = 0
     X = X - centres
     units = np.array([np.median(np.abs(x[x != 0])) for x in X.T])
-    T, offset = np.zeros((len(factor.kept), len(kept))), np.zeros(len(factor.kept))
+    to_coef, offset = np.zeros((len(factor.kept), len(kept))), np.zeros(len(factor.kept))
     if constant is not None:
         units[constant] = X[0, constant]
-        T[kept[constant]] = -centres / units / units[constant]
+        to_coef[kept[constant]] = -centres / units / units[constant]
         offset[kept[constant]] = level / units[constant]
-    T[kept, np.arange(len(kept))] = 1 / units
-    return Problem(design, factor, X / units, y - level, constant, T, offset)
+    to_coef[kept, np.arange(len(kept))] = 1 / units
+    return Problem(design, factor, X / units, y - level, constant, to_coef, offset)

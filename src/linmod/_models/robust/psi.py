@@ -1,5 +1,7 @@
 """The ψ functions of M-estimation, for residuals u in units of the scale."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 

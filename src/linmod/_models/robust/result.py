@@ -1,5 +1,7 @@
 """What the robust fits have in common."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from linmod._errors import warn

@@ -5,6 +5,8 @@ every such subset is therefore exact (Stromberg, 1993). For a straight line, the
 all pairs of rows are enough (Steele and Steiger, 1986).
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from math import comb

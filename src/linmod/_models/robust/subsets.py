@@ -1,5 +1,7 @@
 """Candidate lines that small subsets of the rows determine, many at a time."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from itertools import chain, combinations, islice, product
 

@@ -1,5 +1,7 @@
 """The instructor's own marks and comments, kept in a file that the grader never rewrites."""
 
+from __future__ import annotations
+
 import unicodedata
 from collections import defaultdict
 from pathlib import Path

@@ -1,5 +1,7 @@
 """Grade a class: from the paths handed in to a finished results folder."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
@@ -7,19 +9,19 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from linmod._errors import LinmodError, listing
-from linmod.grading._course import filling, pages
+from linmod.grading._checks import Checks
+from linmod.grading._course import matches, pages
 from linmod.grading._course.adjustments import apply_adjustments, read_adjustments
-from linmod.grading._course.choosing import Work
 from linmod.grading._course.entries import Entry, list_entries
 from linmod.grading._course.folder import ADJUSTMENTS, ResultsFolder, locked
 from linmod.grading._course.gradebook import Gradebook, open_gradebook
 from linmod.grading._course.grades import grades_csv
 from linmod.grading._course.marker import Marker
-from linmod.grading._course.reading import read_file
+from linmod.grading._course.notebook import read_file
 from linmod.grading._course.records import Marking, Report, Result
 from linmod.grading._course.runners import Runners, available_cores
 from linmod.grading._course.submissions import Submission, gather
-from linmod.grading._loading import Checks
+from linmod.grading._course.work import Work
 from linmod.grading._runner import Confinement, Limits, Runner
 
 
@@ -77,10 +79,10 @@ def grade_class(
         folder.begin(report)
         progress.start(report, submissions)
         _Queue(marker, folder, report, progress.advance).work(submissions, pool, runners, jobs)
-        matched = filling.match(book, report) if book else {}
+        matched = matches.match(book, report) if book else {}
         # Read again: the instructor may have added some while the class was graded.
         apply_adjustments(report, read_adjustments(out / ADJUSTMENTS, ids))
-        _write(folder, report, filling.fill(book, matched, report) if book else None)
+        _write(folder, report, matches.fill(book, matched, report) if book else None)
     return report
 
 

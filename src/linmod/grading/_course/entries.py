@@ -1,5 +1,7 @@
 """List the files in folders and zips. Nothing is unpacked to disk, so no name can escape."""
 
+from __future__ import annotations
+
 import io
 import lzma
 import os
@@ -16,7 +18,7 @@ from pathlib import Path
 from typing import IO
 
 from linmod._errors import LinmodError
-from linmod.grading._course.reading import MAX_NOTEBOOK_BYTES, MEGABYTE, Unreadable, require_size
+from linmod.grading._course.notebook import MAX_NOTEBOOK_BYTES, MEGABYTE, Unreadable, require_size
 
 MAX_ZIP_DEPTH = 3
 MAX_INNER_ENTRIES = 20_000

@@ -1,5 +1,7 @@
 """The results folder: whose it is, what it already holds, and writes that survive a kill."""
 
+from __future__ import annotations
+
 import hashlib
 import itertools
 import json

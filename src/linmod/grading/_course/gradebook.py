@@ -1,5 +1,7 @@
 """Open an instructor's Canvas gradebook or Moodle worksheet and find who and what is in it."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Collection
 from dataclasses import dataclass

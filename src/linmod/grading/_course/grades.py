@@ -1,5 +1,7 @@
 """grades.csv."""
 
+from __future__ import annotations
+
 import csv
 import io
 

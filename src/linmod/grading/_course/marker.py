@@ -1,5 +1,7 @@
 """Mark one student's work, and say what that mark depends on."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import re
@@ -11,14 +13,14 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from linmod.grading._course import inspection
-from linmod.grading._course.choosing import Work, choose
-from linmod.grading._course.reading import Notebook
+from linmod.grading._checks import Checks
+from linmod.grading._course.notebook import Notebook
 from linmod.grading._course.records import Mark, Marking, Problem, QuestionInfo, Report, Result
+from linmod.grading._course.remarks import definitions, relevance, remarks
 from linmod.grading._course.runners import Runners
 from linmod.grading._course.submissions import Submission
-from linmod.grading._grading import grade_cells, requests
-from linmod.grading._loading import Checks
+from linmod.grading._course.work import Work, choose
+from linmod.grading._grade_cells import grade_cells, requests
 from linmod.grading._runner import Limits, RunnerError
 
 PACKAGE = Path(__file__).resolve().parents[2]
@@ -36,7 +38,7 @@ class Marker:
         self.checks, self.limits, self.seed = checks, limits, seed
         self.questions = [QuestionInfo(q.id, q.name, q.points) for q in checks.questions]
         self._ids = {question.name: question.id for question in self.questions}
-        self._published = inspection.definitions(solution.code if solution else [], self._ids)
+        self._published = definitions(solution.code if solution else [], self._ids)
 
     def empty_report(self) -> Report:
         settings = {
@@ -49,7 +51,7 @@ class Marker:
 
     def open(self, submission: Submission) -> tuple[Result, Work]:
         name = self.checks.name
-        work = choose(submission, lambda found: inspection.relevance(found, name, self.questions))
+        work = choose(submission, lambda found: relevance(found, name, self.questions))
         result = Result(
             submission.student, work.upload.entry.path, submission.system, submission.id
         )
@@ -85,8 +87,8 @@ class Marker:
     def complete(self, result: Result, work: Work, marking: Marking) -> None:
         assert work.notebook is not None
         result.marking = marking
-        result.notes += inspection.remarks(work.notebook, marking, self.checks.name, self.questions)
-        own = inspection.definitions(work.notebook.code, self._published)
+        result.notes += remarks(work.notebook, marking, self.checks.name, self.questions)
+        own = definitions(work.notebook.code, self._published)
         result.identical = [
             self._ids[n] for n, code in self._published.items() if own.get(n) == code
         ]
@@ -132,7 +134,7 @@ def software() -> str:
     """Changes with linmod's code and data, Python, and any library installed or upgraded."""
     digest = hashlib.sha256(f"{package_version()} {sys.version}".encode())
     for path in sorted(PACKAGE.rglob("*")):
-        if path.suffix in (".py", ".csv"):
+        if path.suffix in (".py", ".pyi", ".csv"):
             digest.update(path.read_bytes())
     libraries = {found.name for folder in sys.path for found in Path(folder).glob("*.dist-info")}
     digest.update(json.dumps(sorted(libraries)).encode())

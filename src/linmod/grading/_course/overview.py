@@ -1,5 +1,7 @@
 """The figures on the class page."""
 
+from __future__ import annotations
+
 import math
 import statistics
 from collections import Counter

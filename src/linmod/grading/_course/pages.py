@@ -1,5 +1,7 @@
 """The feedback pages and the class page. Each is one file that asks nothing of the network."""
 
+from __future__ import annotations
+
 import base64
 import hashlib
 import re

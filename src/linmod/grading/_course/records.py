@@ -1,5 +1,7 @@
 """What is known about each student and about the class, and its stored form (format 1)."""
 
+from __future__ import annotations
+
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal, TypeVar
 
@@ -41,7 +43,7 @@ class Marking:
     problems: tuple[Problem, ...] = ()
 
     @staticmethod
-    def from_json(stored: dict[str, Any]) -> "Marking":
+    def from_json(stored: dict[str, Any]) -> Marking:
         marks = tuple(_known(Mark, mark) for mark in stored["marks"])
         problems = tuple(_known(Problem, problem) for problem in stored["problems"])
         return Marking(stored["fingerprint"], marks, problems)

@@ -1,5 +1,7 @@
 """Warm runners shared between threads: started when first needed, all ended together."""
 
+from __future__ import annotations
+
 import os
 import threading
 from collections.abc import Callable, Iterator

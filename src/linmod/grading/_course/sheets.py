@@ -3,6 +3,8 @@
 The csv module forgets quoting and line endings, so cells are kept here as they were written.
 """
 
+from __future__ import annotations
+
 import re
 import unicodedata
 from collections.abc import Callable
@@ -10,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from linmod._errors import LinmodError
-from linmod.grading._course.reading import is_mostly_utf8, unicode_encoding
+from linmod.grading._course.notebook import is_mostly_utf8, unicode_encoding
 
 _DELIMITERS = ",;\t|"
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")

@@ -1,12 +1,14 @@
 """Sort the files that were found into one submission a student."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from linmod.grading._course.entries import Entry
-from linmod.grading._course.reading import Unreadable, unicode_encoding
+from linmod.grading._course.notebook import Unreadable, unicode_encoding
 from linmod.grading._course.systems import Label, blackboard_title, recognise
 
 # What a student may hand in instead of a notebook. Such a student is unreadable, not absent.

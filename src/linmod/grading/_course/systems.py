@@ -1,5 +1,7 @@
 """Recognise whose file this is from the names that course systems give to downloads."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import dataclass
 

@@ -4,10 +4,10 @@ The judge's side is `runner`, `session` and `children`; the submission's is `chi
 `warm` is the process between them. docs/confinement.md says what is protected.
 """
 
-from linmod.grading._runner.collecting import collect
-from linmod.grading._runner.decoding import DecodeError, decode
-from linmod.grading._runner.encoding import encode
-from linmod.grading._runner.marking import active_marker
+from linmod.grading._runner.answers import collect
+from linmod.grading._runner.decoder import DecodeError, decode
+from linmod.grading._runner.encoder import encode
+from linmod.grading._runner.marker_hook import active_marker
 from linmod.grading._runner.records import (
     Answer,
     CallResult,

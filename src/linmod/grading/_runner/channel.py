@@ -1,5 +1,7 @@
 """The judge's end of a child's pipes. Threads do the waiting: Windows cannot select on a pipe."""
 
+from __future__ import annotations
+
 import queue
 import threading
 from contextlib import suppress

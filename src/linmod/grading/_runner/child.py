@@ -1,5 +1,7 @@
 """The process that runs one submission, a step at a time as the judge asks."""
 
+from __future__ import annotations
+
 import builtins
 import mmap
 import os
@@ -13,8 +15,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from linmod.grading._runner import marking
-from linmod.grading._runner.collecting import collect_in_steps
+from linmod.grading._runner import marker_hook
+from linmod.grading._runner.answers import collect_in_steps
 from linmod.grading._runner.messages import Message, pack, problem_fields
 from linmod.grading._runner.output import ClippedOutput
 from linmod.grading._runner.records import Limits, Problem, Request
@@ -52,7 +54,7 @@ class Submission:
         self._collecting = False
 
     def serve(self) -> NoReturn:
-        marking.activate(self.check)
+        marker_hook.activate(self.check)
         vars(builtins)["check"] = self.check  # there it outlasts %reset
         try:
             self._send("ready")

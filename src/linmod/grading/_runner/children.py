@@ -1,5 +1,7 @@
 """The two ways in which the judge gets a child: forked from a warm process, or started afresh."""
 
+from __future__ import annotations
+
 import json
 import os
 import signal

@@ -3,6 +3,8 @@
 This stops a slip or an idle look. It is no barrier: another program, or ctypes, goes round it.
 """
 
+from __future__ import annotations
+
 import errno
 import os
 import sys

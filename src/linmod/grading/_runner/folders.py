@@ -1,5 +1,7 @@
 """A submission's scratch folder: filling it, measuring it and removing it."""
 
+from __future__ import annotations
+
 import os
 import shutil
 import stat

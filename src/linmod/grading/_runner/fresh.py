@@ -1,5 +1,7 @@
 """A child in an interpreter of its own, for systems where forking is missing or unsafe."""
 
+from __future__ import annotations
+
 import faulthandler
 import os
 import queue

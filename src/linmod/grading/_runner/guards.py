@@ -1,5 +1,7 @@
 """Which guards a child is under, and what that means in plain words."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from linmod.grading._runner.records import Confinement, Limits

@@ -1,5 +1,7 @@
 """Find, among the cells that have run, the code that made a name."""
 
+from __future__ import annotations
+
 import ast
 import warnings
 from collections.abc import Iterator, Mapping

@@ -1,5 +1,7 @@
 """Calls into Linux that Python has no function for."""
 
+from __future__ import annotations
+
 import ctypes
 import functools
 import os

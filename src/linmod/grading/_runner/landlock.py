@@ -1,5 +1,7 @@
 """Confine this process's use of files, TCP and signals with Linux's Landlock."""
 
+from __future__ import annotations
+
 import os
 import stat
 import struct

@@ -1,12 +1,14 @@
 """The lines that pass between judge and child: a JSON header, a tab, and an encoded value."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from json import JSONDecoder, JSONEncoder
 from typing import Any, TypeVar
 
-from linmod.grading._runner.decoding import DecodeError, decode
-from linmod.grading._runner.encoding import MAX_VALUE_BYTES, encode
+from linmod.grading._runner.decoder import DecodeError, decode
+from linmod.grading._runner.encoder import MAX_VALUE_BYTES, encode
 from linmod.grading._runner.output import printable
 from linmod.grading._runner.records import Problem, Request
 
@@ -46,7 +48,7 @@ class Message:
     payload: bytes
 
     @classmethod
-    def parse(cls, line: bytes) -> "Message":
+    def parse(cls, line: bytes) -> Message:
         header, _, payload = line.partition(b"\t")
         try:
             kind, fields = _from_json(header.decode())

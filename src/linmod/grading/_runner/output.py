@@ -1,5 +1,7 @@
 """A stream that keeps the start of what is printed and counts the rest."""
 
+from __future__ import annotations
+
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout

@@ -1,5 +1,7 @@
 """What Linux's /proc tells about processes. Elsewhere every answer is empty."""
 
+from __future__ import annotations
+
 import os
 from collections import defaultdict
 from contextlib import suppress

@@ -1,5 +1,7 @@
 """Which paths a confined child may read: Python and the system's programs, less the secrets."""
 
+from __future__ import annotations
+
 import os
 import site
 import sys

@@ -1,5 +1,7 @@
 """What the judge asks of a notebook, and what it gets back."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal

@@ -1,5 +1,7 @@
 """The limits that the operating system holds a child to."""
 
+from __future__ import annotations
+
 import sys
 from contextlib import suppress
 from pathlib import Path

@@ -1,5 +1,7 @@
 """The judge's handle on the processes that run notebooks."""
 
+from __future__ import annotations
+
 import hashlib
 import os
 import sys
@@ -12,13 +14,13 @@ from typing import Self
 
 from linmod.grading._runner import folders, readable
 from linmod.grading._runner.children import START_SECONDS, Forking, Spawning, Starter, start_failure
-from linmod.grading._runner.decoding import DecodeError
+from linmod.grading._runner.decoder import DecodeError
 from linmod.grading._runner.guards import explain
 from linmod.grading._runner.messages import pack
 from linmod.grading._runner.records import Confinement, Limits, Request, Run, RunnerError
 from linmod.grading._runner.session import Session
 from linmod.grading._runner.settings import Settings
-from linmod.grading._runner.watching import StoppedError, Watched
+from linmod.grading._runner.watched_child import StoppedError, Watched
 
 
 class Runner:

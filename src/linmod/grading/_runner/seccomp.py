@@ -1,5 +1,7 @@
 """Close what Landlock leaves open, with a filter on this process's system calls."""
 
+from __future__ import annotations
+
 import ctypes
 import errno
 import fcntl

@@ -3,13 +3,15 @@
 When a cell or an answer takes the child down, a new child runs the notebook again without it.
 """
 
+from __future__ import annotations
+
 import time
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from itertools import count
 
-from linmod.grading._runner.decoding import DecodeError
+from linmod.grading._runner.decoder import DecodeError
 from linmod.grading._runner.messages import Message, pack, pack_request
 from linmod.grading._runner.records import (
     Answer,
@@ -20,7 +22,7 @@ from linmod.grading._runner.records import (
     Request,
     Run,
 )
-from linmod.grading._runner.watching import GARBLED, StoppedError, Watched
+from linmod.grading._runner.watched_child import GARBLED, StoppedError, Watched
 
 _NOT_TRIED = Problem("skipped", "It was not tried, because an earlier call did not finish.")
 

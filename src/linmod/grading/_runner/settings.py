@@ -1,5 +1,7 @@
 """What the judge tells a new interpreter, and how it starts one. None of it is secret."""
 
+from __future__ import annotations
+
 import json
 import os
 import sys

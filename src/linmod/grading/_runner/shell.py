@@ -1,5 +1,7 @@
 """An IPython shell for a notebook that nobody is watching: nothing waits, shows or installs."""
 
+from __future__ import annotations
+
 import builtins
 import getpass
 import pdb

@@ -3,6 +3,8 @@
 Only what the student's own code calls counts: what a library does inside is not their choice.
 """
 
+from __future__ import annotations
+
 import ast
 import dis
 import inspect

@@ -1,6 +1,8 @@
 """Linux's numbers for the system calls that the seccomp filter names."""
 
 # For each machine: its place in the pairs below, and the code by which seccomp knows it.
+from __future__ import annotations
+
 MACHINES = {"x86_64": (0, 0xC000003E), "aarch64": (1, 0xC00000B7)}
 FIRST_UNREVIEWED = 452  # fchmodat2; this and later calls are answered as by an older kernel
 

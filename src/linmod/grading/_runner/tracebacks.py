@@ -1,5 +1,7 @@
 """An exception as a student should see it: their own lines, by cell, and no paths."""
 
+from __future__ import annotations
+
 import linecache
 import os
 import re
@@ -9,7 +11,7 @@ from itertools import groupby
 from types import FrameType
 from typing import Any
 
-from linmod.grading._runner.encoding import without_addresses
+from linmod.grading._runner.encoder import without_addresses
 from linmod.grading._runner.output import printable
 from linmod.grading._runner.records import Problem
 

@@ -3,6 +3,8 @@
 It never sees a notebook, an input or a seed: the judge passes it only the ends of two pipes.
 """
 
+from __future__ import annotations
+
 import fcntl
 import json
 import os
@@ -19,10 +21,10 @@ from typing import NoReturn
 from linmod.grading._runner import child, folders, kernel, landlock, processes, seccomp
 from linmod.grading._runner.courtesy import refuse_plain_access
 from linmod.grading._runner.guards import Guards
-from linmod.grading._runner.preloading import warm_shell
 from linmod.grading._runner.resources import limit_resources
 from linmod.grading._runner.settings import Settings
 from linmod.grading._runner.shell import GradingShell
+from linmod.grading._runner.warm_shell import warm_shell
 
 assert sys.platform == "linux"
 

@@ -1,19 +1,21 @@
 """Grade the one submission in a Gradescope container, and write its results.json."""
 
+from __future__ import annotations
+
 import json
 import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
+from linmod.grading._checks import Checks, load_assignment
 from linmod.grading._course.batch import record_confinement
 from linmod.grading._course.entries import list_entries
 from linmod.grading._course.marker import Marker
 from linmod.grading._course.records import Result
 from linmod.grading._course.runners import Runners
 from linmod.grading._course.submissions import Submission, Upload
-from linmod.grading._grading import grade_cells
-from linmod.grading._loading import Checks, load_assignment
+from linmod.grading._grade_cells import grade_cells
 from linmod.grading._runner import Limits, Runner
 
 # Gradescope stops a container at ten minutes. The answers get as long again as this, and half a

@@ -1,5 +1,7 @@
 """Write autograder.zip: two scripts, the checks, and this very copy of linmod."""
 
+from __future__ import annotations
+
 import io
 import json
 import re
@@ -11,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from linmod._errors import LinmodError
+from linmod.grading._checks import Checks
 from linmod.grading._course.marker import PACKAGE, package_version
-from linmod.grading._loading import Checks
 from linmod.grading._notebook_files import write_file
 
 _SCRIPTS = ("setup.sh", "run_autograder")

@@ -1,0 +1,52 @@
+"""Ramsey's test of the form of the mean function."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from linmod._diagnostics.auxiliary import added_basis, explained, testable_residuals
+from linmod._errors import LinmodError
+from linmod._models.hypothesis import HypothesisTest
+from linmod._models.linear import LinearFit
+from linmod._options import require_count
+from linmod._types import Floats
+
+
+def reset(fit: LinearFit, *, degree: int = 3) -> HypothesisTest:
+    """Ramsey's RESET: the F test for adding the powers ŷ², ..., ŷ^degree to the model.
+
+    It looks for curvature that the model misses, and assumes normal errors of constant variance
+    whatever `with_cov` chose. A power that adds nothing, as when the fitted values take only a
+    few levels, is not counted as a degree of freedom; R's `resettest` counts it.
+
+    >>> test = lm.reset(lm.ols("Volume ~ Girth + Height", lm.datasets.load("trees")))
+    >>> test.df, test.p < 0.001
+    ((2, 26), True)
+    """
+    e = testable_residuals(fit, "reset")
+    require_count("degree", degree, least=2, most=10)
+    added = _added_powers(fit, degree)
+    q, df = added.shape[1], fit.df_resid - added.shape[1]
+    if q == 0:
+        raise LinmodError(
+            "Powers of the fitted values add nothing to this model, so reset has nothing to test. "
+            "That happens when the fit is constant, or already has a mean for each group."
+        )
+    if df < 1:
+        raise LinmodError("reset needs more rows: adding the powers leaves no degree of freedom.")
+    left = float(np.sum((e - added @ (added.T @ e)) ** 2))
+    F = (explained(added, e) / q) / (left / df) if left else np.inf
+    return HypothesisTest._f("RESET test", "powers of the fitted values add nothing", F, q, df)
+
+
+def _added_powers(fit: LinearFit, degree: int) -> Floats:
+    factor, y = fit._solution.factor, fit._design.y
+    if fit._centred:
+        # With a constant in the model, centring keeps the span and saves the powers' digits.
+        y = y - y[0]
+        y = y - np.average(y, weights=fit._weights)
+    fitted = factor.project(y)
+    if np.abs(fitted).max() <= 1e-12 * np.abs(y).max():
+        return np.empty((fit.n, 0))
+    powers = (fitted / np.abs(fitted).max())[:, None] ** np.arange(2, degree + 1)
+    return added_basis(factor.basis, powers * factor.root_weights[:, None])

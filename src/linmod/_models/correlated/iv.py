@@ -1,0 +1,183 @@
+"""Instrumental variables by two-stage least squares."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from linmod._design import build_design
+from linmod._errors import LinmodError, warn
+from linmod._models.correlated.instruments import NEGLIGIBLE, Instruments, read_instruments
+from linmod._models.correlated.transformed import (
+    TransformedFit,
+    regress_transformed,
+    warn_if_undefined,
+)
+from linmod._models.covariance import CovarianceKind, choose_sandwich
+from linmod._models.fit import mark_aliased
+from linmod._models.hypothesis import HypothesisTest
+from linmod._models.wald import squared_distance
+from linmod._solver import Factorization, Solution, factorize, least_squares
+from linmod._types import Column, Data, Floats, Model
+
+_WEAK_F = 10  # Staiger and Stock's rule of thumb
+_WEAK = "The estimates lean towards least squares, and their intervals can be far too narrow."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InstrumentalFit(TransformedFit):
+    """A two-stage least-squares fit. Residuals are y − Xβ̂, with X and not its projection."""
+
+    _ols: Solution
+    _instruments: Instruments
+    _cov_options: tuple[CovarianceKind, int | None, Column | None] = ("classical", None, None)
+
+    @property
+    def r2(self) -> float:
+        """1 − RSS/TSS, uncentred without an intercept. It can be negative, and tests nothing."""
+        y = self._design.y
+        if self._design.intercept is not None or self._ols.factor.spans(np.ones(self.n)):
+            y = y - y[0]
+            y = y - y.mean()
+        return 1 - self._transformed.rss / float(y @ y) if y.any() else np.nan
+
+    @property
+    def first_stage(self) -> pd.DataFrame:
+        """For each endogenous predictor, the F test that the outside instruments do not move it.
+
+        The columns are `F`, `df1`, `df2`, `p` and `partial_r2`. F uses the fit's kind of
+        covariance. Below about 10, the instruments are weak.
+        """
+        factor, directions = self._instruments.factor, self._instruments.excluded_directions
+        rows = []
+        for x in self._instruments.partialled.values():
+            test = self._f_test(factor, directions, x, "First-stage F test", "")
+            partial_r2 = np.sum(factor.coordinates(x) ** 2) / (x @ x)
+            rows.append([test.statistic, *np.atleast_1d(test.df or ()), test.p, partial_r2])
+        index = pd.Index(self._instruments.endogenous, name="term")
+        return pd.DataFrame(rows, index, ["F", "df1", "df2", "p", "partial_r2"])
+
+    def sargan(self) -> HypothesisTest:
+        """Test that the instruments agree with each other: n·eᵀP_Z e/eᵀe against χ².
+
+        It has a degree of freedom for each instrument beyond those needed. It assumes
+        uncorrelated errors of equal variance whatever the fit's covariance, and it cannot see
+        instruments that are all wrong in the same way.
+        """
+        factor, e = self._instruments.factor, self._residuals
+        if factor.rank == self.rank:
+            raise LinmodError(
+                "The model is exactly identified, so there is nothing to test: Sargan's test "
+                "needs more outside instruments than endogenous predictors."
+            )
+        self._require_residuals()
+        statistic = self.n * float(np.sum(factor.coordinates(e) ** 2) / (e @ e))
+        null = "the instruments are uncorrelated with the error"
+        test = HypothesisTest._chi2("Sargan test", null, statistic, factor.rank - self.rank)
+        caution = "This test assumes uncorrelated errors of equal variance."
+        return test if self._cov.label == "classical" else replace(test, notes=(caution,))
+
+    def wu_hausman(self) -> HypothesisTest:
+        """Test that least squares would do: the F test of adding the first-stage residuals to X.
+
+        It uses the fit's kind of covariance, and assumes that the instruments are valid.
+        """
+        Q = self._ols.factor.basis
+        U, sines, _ = np.linalg.svd(Q - self._instruments.factor.project(Q), full_matrices=False)
+        added = U[:, sines > NEGLIGIBLE][:, : len(self._instruments.endogenous)]
+        if added.shape[1] == 0:
+            raise LinmodError("No predictor is treated as endogenous, so there is none to test.")
+        self._require_residuals()
+        factor = factorize(np.column_stack([Q, added]))
+        directions = np.eye(factor.rank)[self.rank :]
+        null = "every predictor is exogenous"
+        return self._f_test(factor, directions, self._ols.residuals, "Wu-Hausman test", null)
+
+    def with_cov(
+        self, kind: CovarianceKind, *, lags: int | None = None, groups: Column | None = None
+    ) -> Self:
+        """The same estimates with a sandwich covariance, formed from X̂ and the residuals y − Xβ̂.
+
+        The kinds are those of `ols`; HC2 and HC3 use the leverages of X̂. `first_stage` and
+        `wu_hausman` then use the same kind.
+        """
+        fit = super().with_cov(kind, lags=lags, groups=groups)
+        clusters = None if groups is None else self._design.column(groups, "groups").to_numpy()
+        return replace(fit, _cov_options=(kind, lags, clusters))
+
+    def _f_test(
+        self, factor: Factorization, directions: Floats, y: Floats, name: str, null: str
+    ) -> HypothesisTest:
+        """In the regression of y on an orthonormal basis, test that some directions are idle."""
+        kind, lags, groups = self._cov_options
+        e, q, df = y - factor.project(y), len(directions), float(self.n - factor.rank)
+        sandwich = choose_sandwich(kind, self._design, factor, lags=lags, groups=groups)
+        if sandwich is None:
+            root = directions * (np.sqrt(e @ e / df) if df else np.nan)
+        else:
+            root = sandwich.covariance(directions, factor.basis * e[:, None]).root
+            name, df = f"{name} with {sandwich.label} covariance", sandwich.df
+        F = squared_distance(directions @ factor.coordinates(y), root) / q
+        return HypothesisTest._f(name, null, F, q, int(df))
+
+    def _require_residuals(self) -> None:
+        if self._ols.rss == 0:
+            raise LinmodError("The fit is exact, so the test is undefined.")
+
+    def _cautions(self, F: pd.Series) -> list[str]:
+        if F.empty:
+            return ["The instruments span every predictor, so the fit equals least squares."]
+        if (F < _WEAK_F).any():
+            weak = ", ".join(f"{value:.3g} for {name!r}" for name, value in F[F < _WEAK_F].items())
+            return [f"Weak instruments: the first-stage F is {weak}, below {_WEAK_F}. {_WEAK}"]
+        if len(F) > 1 and (joint := self._instruments.cragg_donald) < _WEAK_F:
+            return [
+                "Weak instruments: they move each endogenous predictor but barely tell them "
+                f"apart (the Cragg-Donald F is {joint:.3g}, below {_WEAK_F}). {_WEAK}"
+            ]
+        return []
+
+    @property
+    def _method(self) -> str:
+        return "Two-stage least squares"
+
+    def _facts(self) -> dict[str, object]:
+        strengths = {f"first-stage F of {name}": F for name, F in self.first_stage["F"].items()}
+        return super()._facts() | strengths
+
+    def _notes(self) -> list[str]:
+        terms = ", ".join(self._design.instruments.terms if self._design.instruments else ())
+        cautions = self._cautions(self.first_stage["F"])
+        return [f"Instruments: {terms or 'the constant'}.", *super()._notes(), *cautions]
+
+
+def iv(model: Model, data: Data, *, instruments: Model, intercept: bool = True) -> InstrumentalFit:
+    """Two-stage least squares: β̂ = (X̂ᵀX̂)⁻¹X̂ᵀy, where X̂ projects X on the instruments Z.
+
+    `instruments` is all of Z, as terms or as a table: the outside instruments and also every
+    exogenous predictor, as after the bar in R's `ivreg`. A predictor that it leaves out is
+    endogenous. Terms include a constant unless they start with `0 +`.
+
+    β̂ is consistent if Z is uncorrelated with the error and correlated with X. Its covariance is
+    s²(X̂ᵀX̂)⁻¹ with s from y − Xβ̂, which running the two stages by hand gets wrong. Weak
+    instruments give a warning. See `first_stage`, `sargan()` and `wu_hausman()` on the result.
+
+    >>> workers = lm.datasets.load("psid1976").query("wage > 0")
+    >>> fit = lm.iv("log(wage) ~ education", workers, instruments="feducation")
+    >>> fit.coef.round(3).tolist(), fit.first_stage["F"].round(1).to_dict()
+    ([0.441, 0.059], {'education': 88.8})
+    """
+    design = build_design(model, data, intercept=intercept, instruments=instruments)
+    ols = least_squares(design.X, design.y)
+    Z = read_instruments(design, ols)
+    step = regress_transformed(ols, Z.factor.project)
+    step = replace(step, errors=step.residuals)
+    coef = mark_aliased(step.coef, ols.factor.kept, design.names)
+    warn_if_undefined(design, step)
+    fit = InstrumentalFit(design, coef, step.classical, step, ols, Z)
+    for caution in fit._cautions(fit.first_stage["F"]):
+        warn(caution)
+    return fit

@@ -1,0 +1,188 @@
+"""Logit and probit: P(y = 1 | x) = F(xᵀβ)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from linmod._design import Design, build_design
+from linmod._errors import LinmodError, listing
+from linmod._models.effects import At
+from linmod._models.likelihood.categorical import outcome_levels
+from linmod._models.likelihood.concave import Cone, Likelihood
+from linmod._models.likelihood.coordinates import coordinates
+from linmod._models.likelihood.estimation import estimate, row_weights
+from linmod._models.likelihood.glm import GlmFit, Scale
+from linmod._models.likelihood.latent import LOGISTIC, NORMAL, LatentLaw
+from linmod._models.likelihood.margins import Response, partial_effects
+from linmod._types import Column, Data, Floats, Model
+
+
+@dataclass(frozen=True, eq=False)
+class BinaryLikelihood(Likelihood):
+    """ℓᵢ = log F(qᵢzᵢᵀθ), with the sign qᵢ = 2yᵢ − 1."""
+
+    law: LatentLaw
+
+    @property
+    def signed(self) -> Floats:
+        """The rows qᵢzᵢ."""
+        return (2 * self.y - 1)[:, None] * self.Z
+
+    def start(self) -> Floats:
+        return np.zeros(self.Z.shape[1])
+
+    def contributions(self, theta: Floats) -> Floats:
+        return self.law.log_cdf(self.signed @ theta)
+
+    def scores(self, theta: Floats) -> Floats:
+        return self.law.mills(self.signed @ theta)[:, None] * self.signed
+
+    def observed(self, theta: Floats) -> Floats:
+        return np.sqrt(self.law.curvature(self.signed @ theta))[None, :, None] * self.Z
+
+    def classical(self, theta: Floats) -> Floats:
+        """The expected information has weights f²/(F(1 − F))."""
+        eta = self.Z @ theta
+        return np.sqrt(self.law.mills(eta) * self.law.mills(-eta))[None, :, None] * self.Z
+
+    def cone(self) -> Cone:
+        return Cone(self.signed, self.Z[:0], np.arange(len(self.y)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BinaryFit(GlmFit):
+    """A logit or probit fit."""
+
+    _law: LatentLaw
+
+    def predict(  # type: ignore[override]
+        self,
+        data: Data | None = None,
+        *,
+        scale: Scale = "response",
+        interval: Literal["confidence"] | None = None,
+        level: float = 0.95,
+    ) -> pd.Series | pd.DataFrame:
+        """The probability F(xᵀβ̂) at each row of `data`, or at the rows used if it is left out.
+
+        `scale="link"` gives xᵀβ̂, which is R's default. `interval="confidence"` gives a table of
+        `fit`, `lower` and `upper`, from F(xᵀβ̂ ± z·se), so it stays between 0 and 1.
+
+        >>> fit = lm.logit("participation ~ education", lm.datasets.load("psid1976"))
+        >>> fit.predict({"education": [12]}, interval="confidence").round(1)
+           fit  lower  upper
+        0  0.6    0.5    0.6
+        """
+        return self._prediction(data, self._law.cdf, 0, scale=scale, interval=interval, level=level)
+
+    def partial_effects(self, *, at: At = "average", level: float = 0.95) -> pd.DataFrame:
+        """The slope f(xᵀβ)·∂(xᵀβ)/∂xⱼ of the probability, through every term that uses xⱼ.
+
+        `at="average"` averages over the rows, `"means"` evaluates at the means, and a dict fixes
+        some variables and averages over the rest. A categorical gets the change in probability
+        from its first level to each other one. Standard errors are by the delta method.
+
+        >>> fit = lm.logit("participation ~ education", lm.datasets.load("psid1976"))
+        >>> fit.partial_effects()["estimate"].round(3).to_dict()
+        {'education': 0.041}
+        """
+        response = Response(
+            np.matmul,
+            mean=lambda eta, _: self._law.cdf(eta),
+            slope=lambda eta, change, _: self._law.pdf(eta) * change,
+        )
+        return partial_effects(self, response, at, level)
+
+    @property
+    def _method(self) -> str:
+        return self._law.link.capitalize()
+
+    @property
+    def _fitted(self) -> Floats:
+        return self._law.cdf(self._eta)
+
+    @property
+    def _variances(self) -> Floats:
+        return self._law.cdf(self._eta) * self._law.cdf(-self._eta)
+
+    @property
+    def _unit_deviances(self) -> Floats:
+        return -2 * self._maximum.likelihood.contributions(self._maximum.theta)
+
+    def _notes(self) -> list[str]:
+        event = f"{self._design.responses[0]} = {listing(outcome_levels(self._design)[1:])}"
+        return [f"The model is for the probability that {event}.", *super()._notes()]
+
+
+def logit(
+    model: Model,
+    data: Data,
+    *,
+    weights: Column | None = None,
+    intercept: bool = True,
+    max_iter: int = 100,
+) -> BinaryFit:
+    """Logistic regression: P(y = 1 | x) = 1/(1 + exp(−xᵀβ)), so βⱼ is a change in log odds.
+
+    β̂ maximizes Σ wᵢ(yᵢ log pᵢ + (1 − yᵢ) log(1 − pᵢ)), which assumes independent rows. The
+    response has two values, and the later one in sorted or categorical order is the event. A
+    weight says how many times its row counts, so a table of counts needs one row for the events
+    and one for the rest.
+
+    If the predictors separate the two values, even with ties, no maximum exists and the error
+    names the columns and rows. Failure to converge in `max_iter` steps is an error too.
+
+    >>> women = lm.datasets.load("psid1976")
+    >>> lm.logit("participation ~ youngkids + age + education", women).coef.round(3).tolist()
+    [0.523, -1.432, -0.056, 0.203]
+    """
+    design = build_design(model, data, weights=weights, intercept=intercept, response="categorical")
+    return _fit(design, LOGISTIC, max_iter)
+
+
+def probit(
+    model: Model,
+    data: Data,
+    *,
+    weights: Column | None = None,
+    intercept: bool = True,
+    max_iter: int = 100,
+) -> BinaryFit:
+    """Probit regression: y = 1 when xᵀβ + ε > 0 for a standard normal ε, so P(y = 1) = Φ(xᵀβ).
+
+    The arguments and errors are those of `logit`. Standard errors use the expected information,
+    as in R; `with_cov("observed")` gives those of statsmodels' `Probit`.
+
+    >>> women = lm.datasets.load("psid1976")
+    >>> lm.probit("participation ~ youngkids + age + education", women).coef.round(3).tolist()
+    [0.321, -0.867, -0.034, 0.123]
+    """
+    design = build_design(model, data, weights=weights, intercept=intercept, response="categorical")
+    return _fit(design, NORMAL, max_iter)
+
+
+def _fit(design: Design, law: LatentLaw, max_iter: int) -> BinaryFit:
+    _require_two_outcomes(design)
+    basis = coordinates(design)
+    likelihood = BinaryLikelihood(basis.Z, design.y, row_weights(design), law)
+    return BinaryFit(design, *estimate(design, basis, likelihood, max_iter), law)
+
+
+def _require_two_outcomes(design: Design) -> None:
+    levels = outcome_levels(design)
+    fractions = any(isinstance(value, Real) and value % 1 for value in levels.tolist())
+    if len(levels) > 2 or fractions:
+        advice = (
+            "For proportions, give the events and the rest a row each, with counts as weights=."
+            if fractions
+            else "For more outcomes, use lm.ordered or lm.multinomial."
+        )
+        raise LinmodError(
+            f"{design.responses[0]!r} must have two values, such as 0 and 1, but it has "
+            f"{listing(levels)}. {advice}"
+        )

@@ -1,0 +1,60 @@
+"""Prediction error on a validation set."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from linmod._design import Design, build_design
+from linmod._design.columns import as_numbers, name_rows, require_finite
+from linmod._design.tables import column_or_values
+from linmod._errors import LinmodError, warn
+from linmod._models.fit import Fit
+from linmod._types import Data, Floats
+
+
+def mspe(fit: Fit, data: Data, y: ArrayLike | None = None) -> float:
+    """The mean squared prediction error on a validation set, Σ (yᵢ − ŷᵢ)²/m.
+
+    Call it as `mspe(fit, data)`, or `mspe(fit, X, y)`. The response is on the scale of the model:
+    after `log(y) ~ x`, the errors are in logarithms. Rows with a missing value are left out, with
+    a warning. The estimate is honest only if these rows played no part in choosing the model.
+
+    >>> cars = lm.datasets.load("cars")
+    >>> round(lm.mspe(lm.ols("dist ~ speed", cars.iloc[::2]), cars.iloc[1::2]), 1)
+    163.6
+    """
+    if (
+        not isinstance(fit, Fit)
+        or fit._design.y.ndim > 1
+        or fit._design.response_levels is not None
+    ):
+        raise LinmodError(f"mspe needs a fit with one numeric response; got {type(fit).__name__}.")
+    table = fit._design.new_table(data)
+    actual = _response(fit._design, table, y)
+    gaps = table.filter(fit._design.encoding.variables).isna().to_numpy()
+    complete = ~(np.isnan(actual) | gaps.any(axis=1))
+    if not complete.any():
+        raise LinmodError("The validation set has no complete rows.")
+    require_finite(actual[complete, None], fit._design.responses, table.index[complete])
+    predicted = fit.predict(data).to_numpy()
+    if not complete.all():
+        warn(f"Left out of the MSPE for missing values: {name_rows(table.index[~complete])}.")
+    return float(np.mean((actual - predicted)[complete] ** 2))
+
+
+def _response(design: Design, table: pd.DataFrame, y: ArrayLike | None) -> Floats:
+    """The response in each row of a validation set, NaN where it is missing."""
+    name = design.responses[0]
+    if y is not None or name in table.columns:
+        return as_numbers(column_or_values(table, name if y is None else y, "y"))
+    if not design.has_formula or name in design.source.columns:
+        raise LinmodError(f"The validation set has no column {name!r}. Add it, or pass y.")
+    if re.search(r"\b(center|scale|standardize)\(|\.(mean|std)\(", name):
+        raise LinmodError(f"{name} would be rescaled by the validation set itself. Pass y.")
+    evaluated, values = build_design(f"{name} ~ 1", table), np.full(len(table), np.nan)
+    values[evaluated.rows] = evaluated.y
+    return values

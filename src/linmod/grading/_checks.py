@@ -1,0 +1,119 @@
+"""Find an assignment by its name or file, and hold it with its answer keys."""
+
+from __future__ import annotations
+
+import hashlib
+import importlib
+import os
+import pkgutil
+import sys
+import threading
+import traceback
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import ModuleType
+
+from linmod._errors import LinmodError, unknown_name
+from linmod.grading._keys import Key, make_key
+from linmod.grading._questions import Assignment, Choice, Function, Question, Simulation, Value
+
+_BUILT_IN = "linmod.assignments"
+# Making a key changes the process's warning filters, so threads take turns.
+_KEY_LOCK = threading.RLock()
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    """A loaded assignment. `files` maps the name that a notebook opens to the file's place.
+
+    `path` is the checks file, or None for the public checks that a student notebook carries.
+    `fingerprint` changes whenever the checks file or a data file does.
+    """
+
+    name: str
+    title: str
+    questions: tuple[Question, ...]
+    path: Path | None = None
+    built_in: bool = False
+    files: dict[str, Path] = field(default_factory=dict)
+    fingerprint: str = ""
+    keys: dict[tuple[str, int], Key] = field(default_factory=dict, repr=False)
+
+    @property
+    def max_score(self) -> float:
+        return sum(question.points for question in self.questions)
+
+    @property
+    def secrets(self) -> list[Path]:
+        """What a running notebook must not read."""
+        return [] if self.path is None else [self.path.parent if self.built_in else self.path]
+
+    def question(self, id: str) -> Question:
+        for question in self.questions:
+            if question.id == id:
+                return question
+        raise unknown_name("question", id, [question.id for question in self.questions])
+
+    def key(self, question: Question, seed: int) -> Key | None:
+        """The answer key, computed once; None for a question whose checks are kept private."""
+        if not isinstance(question, Function | Value | Simulation | Choice):
+            return self.keys.get((question.id, 0))
+        slot = (question.id, seed if isinstance(question, Function) else 0)
+        with _KEY_LOCK:
+            if slot not in self.keys:
+                self.keys[slot] = make_key(question, seed)
+            return self.keys[slot]
+
+
+def built_in_names() -> list[str]:
+    modules = pkgutil.iter_modules(importlib.import_module(_BUILT_IN).__path__)
+    return sorted(found.name.replace("_", "-") for found in modules if found.name[0] != "_")
+
+
+def load_assignment(name_or_path: str | os.PathLike[str], folder: Path = Path()) -> Checks:
+    """Load a built-in assignment, or a checks file whose path starts from `folder`."""
+    given = os.fspath(name_or_path)
+    if given.replace("_", "-") in built_in_names():
+        module = importlib.import_module(f"{_BUILT_IN}.{given.replace('-', '_')}")
+        return _checks(module, given.replace("_", "-"), built_in=True)
+    path = folder / given
+    if path.suffix == ".py" and path.is_file():
+        return _checks(_run_file(path.resolve()), path.stem, built_in=False)
+    if path.suffix == ".py":
+        raise LinmodError(f"There is no checks file {str(path)!r}.")
+    unknown = unknown_name("assignment", given, built_in_names())
+    raise LinmodError(f"{unknown} For an assignment of your own, give its checks file (.py).")
+
+
+def _run_file(path: Path) -> ModuleType:
+    """Compile afresh each time: cached bytecode would hide an edit made within the same second."""
+    module = ModuleType(f"_linmod_checks_{hashlib.sha256(os.fsencode(path)).hexdigest()[:12]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+        where = f" at line {lines[-1]}" if lines else ""
+        raise LinmodError(
+            f"The checks file {path.name} fails{where} with {type(error).__name__}: {error}"
+        ) from error
+    return module
+
+
+def _checks(module: ModuleType, name: str, *, built_in: bool) -> Checks:
+    path = Path(str(module.__file__))
+    assignment = getattr(module, "assignment", None)
+    if not isinstance(assignment, Assignment):
+        raise LinmodError(f"{path.name} must define `assignment = Assignment(title, questions)`.")
+    files = {file: path.parent / file for file in assignment.files}
+    digest = hashlib.sha256(path.read_bytes())
+    for file, place in files.items():
+        if not place.is_file():
+            raise LinmodError(f"The data file {file!r} is not beside {path.name}.")
+        if place.samefile(path):
+            raise LinmodError(f"files= would hand {path.name}, with its answers, to students.")
+        digest.update(hashlib.sha256(place.read_bytes()).digest())
+    questions = tuple(assignment.questions)
+    return Checks(name, assignment.title, questions, path, built_in, files, digest.hexdigest())

@@ -1,0 +1,213 @@
+"""Turn the bytes that a student handed in into cells, or say why that cannot be done.
+
+The content decides, not the file's name: browsers and course systems rename files freely.
+"""
+
+from __future__ import annotations
+
+import codecs
+import io
+import json
+import re
+import tokenize
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from linmod._errors import LinmodError
+
+MEGABYTE = 1024 * 1024
+MAX_NOTEBOOK_BYTES = 100 * MEGABYTE
+
+_SIGNATURES = {
+    b"%PDF": "a PDF",
+    b"PK\x03\x04": "a zip archive or an Office document",
+    b"\xd0\xcf\x11\xe0": "an Office document",
+    b"\x89PNG": "an image",
+    b"\xff\xd8\xff": "an image",
+    b"GIF8": "an image",
+    b"Rar!": "a RAR archive",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"\x1f\x8b": "a gzip archive",
+    b"{\\rtf": "a rich-text document",
+}
+_SEND_THE_NOTEBOOK = "Hand in the .ipynb file itself."
+_CONFLICT = re.compile(r"\n<{7}[ \n]")
+_HTML = re.compile(r"\s*(?><!--.*?-->\s*)*<(!doctype html|html|head|body|meta|\?xml)", re.I | re.S)
+_CELL_MARKER = re.compile(r"^# ?(?:In ?\[[ \d*]*\]:|%%(?: .*)?)[ \t]*$", re.MULTILINE)
+_LOOKS_LIKE_PYTHON = re.compile(r"^(import \w|from [\w.]+ import |def \w+\()", re.MULTILINE)
+
+
+class Unreadable(LinmodError):
+    """A file holds no notebook that can be run. The message names the cause."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    kind: Literal["code", "markdown"]
+    source: str
+
+
+@dataclass(frozen=True)
+class Notebook:
+    """The cells of a submission in order. Saved outputs and metadata are dropped."""
+
+    cells: tuple[Cell, ...]
+
+    @property
+    def code(self) -> list[str]:
+        return [cell.source for cell in self.cells if cell.kind == "code"]
+
+    @property
+    def markdown(self) -> list[str]:
+        return [cell.source for cell in self.cells if cell.kind == "markdown"]
+
+
+def read_file(path: Path) -> Notebook:
+    """Read a notebook or a script exported from one."""
+    try:
+        require_size(path.stat().st_size)
+        return read_notebook(path.read_bytes(), path.name)
+    except OSError as error:
+        raise Unreadable(f"The file {str(path)!r} cannot be opened: {error.strerror}.") from error
+
+
+def require_size(size: int) -> None:
+    if size > MAX_NOTEBOOK_BYTES:
+        raise Unreadable(
+            f"The file holds {size / MEGABYTE:,.0f} MB and the limit is "
+            f"{MAX_NOTEBOOK_BYTES // MEGABYTE} MB. Clear its outputs and save it again."
+        )
+
+
+def read_notebook(data: bytes, name: str = "") -> Notebook:
+    """Read cells from a file's bytes; `name` only helps to recognise a script."""
+    require_size(len(data))
+    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip("\0 \t\r\n"):
+        raise Unreadable("The file is empty.")
+    if _CONFLICT.search("\n" + text):
+        raise Unreadable("The file has git conflict markers (<<<<<<<) from an unfinished merge.")
+    if _HTML.match(text):
+        raise Unreadable(f"The file is a saved web page (HTML). {_SEND_THE_NOTEBOOK}")
+    if text.lstrip().startswith(("{", "[")):
+        return Notebook(tuple(_notebook_cells(_parse_json(text))))
+    if "\0" not in text and (name.lower().endswith(".py") or _LOOKS_LIKE_PYTHON.search(text)):
+        return Notebook(tuple(_script_cells(text)))
+    raise Unreadable(f"The file is neither a notebook nor a Python script. {_SEND_THE_NOTEBOOK}")
+
+
+def _decode(data: bytes) -> str:
+    for signature, kind in _SIGNATURES.items():
+        if data.startswith(signature):
+            raise Unreadable(f"The file is {kind}, not a notebook. {_SEND_THE_NOTEBOOK}")
+    encoding = unicode_encoding(data)
+    try:
+        return data.decode(encoding).lstrip("\ufeff")
+    except UnicodeDecodeError:
+        # A stray byte, a file cut off inside a character, or a Windows editor's "ANSI".
+        if encoding == "utf-8" and not is_mostly_utf8(data):
+            encoding = _declared_code_page(data) or "cp1252"
+        return data.decode(encoding, errors="replace").lstrip("\ufeff")
+
+
+def is_mostly_utf8(data: bytes) -> bool:
+    """Whether bytes that are not valid UTF-8 are strays, rather than the sign of a code page."""
+    text = data.decode("utf-8", errors="replace")
+    accented = len(text) - len(text.encode("ascii", errors="ignore"))
+    return text.startswith("\ufeff") or accented > 2 * text.count("\ufffd")
+
+
+def _declared_code_page(data: bytes) -> str | None:
+    """The one in a script's `# coding:` line."""
+    try:
+        declared = tokenize.detect_encoding(io.BytesIO(data).readline)[0]
+        data[:1].decode(declared, errors="replace")  # Not every codec is for text.
+    except (SyntaxError, LookupError, UnicodeError):
+        return None
+    return None if declared == "utf-8" else declared
+
+
+def unicode_encoding(data: bytes) -> str:
+    """The Unicode encoding that the first bytes suggest. A byte-order mark decodes as U+FEFF."""
+    if data.startswith(codecs.BOM_UTF32_LE):
+        return "utf-32-le"
+    if data.startswith(codecs.BOM_UTF32_BE):
+        return "utf-32-be"
+    if data.startswith(codecs.BOM_UTF16_LE) or re.match(rb"[^\0]\0[^\0]\0", data):
+        return "utf-16-le"
+    if data.startswith(codecs.BOM_UTF16_BE) or re.match(rb"\0[^\0]\0[^\0]", data):
+        return "utf-16-be"
+    return "utf-8"
+
+
+def _parse_json(text: str) -> object:
+    try:
+        return json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        whole = text.rstrip("\0 \n")
+        is_at_end = error.pos >= len(whole) - 6 and not whole.endswith("\n}")
+        if is_at_end or error.msg.startswith("Unterminated"):
+            raise Unreadable("The notebook is cut off: its upload or save did not end.") from error
+        raise Unreadable(f"The notebook is damaged at line {error.lineno}: {error.msg}.") from error
+    except (RecursionError, ValueError) as error:
+        raise Unreadable("The file is not a notebook: its JSON cannot be read.") from error
+
+
+def _notebook_cells(document: Any) -> list[Cell]:
+    try:
+        if "worksheets" in document and "cells" not in document:  # nbformat 3
+            stored = [cell for sheet in document["worksheets"] for cell in sheet["cells"]]
+        else:
+            stored = document["cells"]
+        cells = [_cell(cell) for cell in stored]
+    except (KeyError, TypeError, AttributeError) as error:
+        raise Unreadable("The file is JSON, but has no list of notebook cells.") from error
+    if not cells:
+        raise Unreadable("The notebook has no cells.")
+    return cells
+
+
+def _cell(stored: dict[str, Any]) -> Cell:
+    source = "".join(stored.get("source", stored.get("input")) or "").replace("\r\n", "\n")
+    # JSON can spell half a surrogate pair, which no later step could encode.
+    source = source.encode("utf-8", errors="replace").decode("utf-8")
+    is_text = str(stored.get("cell_type")).strip().lower() in ("markdown", "raw", "heading")
+    return Cell("markdown" if is_text else "code", source)
+
+
+def _script_cells(text: str) -> list[Cell]:
+    """Split a script at its cell markers or, without any (Colab), at its statements."""
+    markers = _CELL_MARKER.findall(text)
+    if not markers:
+        return [Cell("code", block) for block in _top_level_blocks(text)]
+    cells = []
+    for marker, body in zip(["", *markers], _CELL_MARKER.split(text), strict=True):
+        if re.search(r"\[(markdown|md|raw)\]", marker):
+            cells.append(Cell("markdown", re.sub(r"(?m)^# ?", "", body).strip()))
+        elif body.strip():
+            cells.append(Cell("code", body.strip("\n")))
+    return cells
+
+
+_STRING_OR_COMMENT = re.compile(
+    r"""#.*|\"{3}(?:\\[\s\S]|[^\\])*?\"{3}|'{3}(?:\\[\s\S]|[^\\])*?'{3}"""
+    r"""|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'"""
+)
+_COMMENT_LINES = re.compile(r"(?:[ \t]*(?:#.*)?\n)*+")
+_CONTINUATION = re.compile(r"(else|elif|except|finally)\b|[\s)\]}#]|$")
+
+
+def _top_level_blocks(text: str) -> list[str]:
+    """Cut before each unindented line that follows a blank one, so one error costs one block.
+
+    A parser would give up at a student's first syntax error, so only strings are recognised.
+    """
+    masked = _STRING_OR_COMMENT.sub(lambda found: re.sub(r"[\s\S]", "_", found[0]), text)
+    cuts = [0]
+    for gap in re.finditer(r"\n[ \t]*\n(?=\S)", masked):
+        code_after = _COMMENT_LINES.match(text, gap.end())
+        if code_after and not _CONTINUATION.match(text, code_after.end()):
+            cuts.append(gap.end())
+    blocks = (text[start:end] for start, end in zip(cuts, [*cuts[1:], len(text)], strict=True))
+    return [block.strip("\n") for block in blocks if block.strip()]
