@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import linmod as lm
+
+DUNCAN = lm.datasets.load("duncan")
+FIT = lm.ols("prestige ~ income + education", DUNCAN)
+
+
+def test_the_four_panels(dots, curves):
+    first, second, third, fourth = lm.plot.diagnostics(FIT, labels=2).flat
+    table = lm.influence(FIT)
+    r = table["standardized"]
+    assert_allclose(dots(first), [FIT.fitted, FIT.residuals])
+    assert_allclose(dots(second), [stats.norm.ppf(np.arange(0.5, 45) / 45), np.sort(r)])
+    assert_allclose(dots(third), [FIT.fitted, np.sqrt(r.abs())])
+    assert_allclose(dots(fourth), [table["leverage"], r])
+    for (h, height), D in zip(curves(fourth, "--"), [0.5, 0.5, 1, 1], strict=True):
+        assert_allclose(height**2 * h / (3 * (1 - h)), D)
+    assert [text.get_text() for text in fourth.texts[:2]] == ["minister", "conductor"]
+
+
+def test_a_row_of_leverage_one_is_left_out_with_one_warning(dots):
+    fit = lm.ols("prestige ~ income + alone", DUNCAN.assign(alone=DUNCAN.index == "pilot"))
+    with pytest.warns(lm.LinmodWarning, match="leverage is 1") as caught:
+        panels = lm.plot.diagnostics(fit)
+    assert len(caught) == 1
+    assert dots(panels[0, 1]).shape == (2, 44)
