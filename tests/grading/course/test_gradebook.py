@@ -147,7 +147,7 @@ def test_moodle_in_any_language(tmp_path, header, who, encoding):
     [
         ("name,mark\na,1\n", None, "neither a Canvas gradebook"),
         ("", None, "neither a Canvas gradebook"),
-        (b"PK\3\4...", None, "Save it as CSV"),
+        (b"PK\3\4...", None, "Save it as .xlsx or CSV"),
         ("Student,ID\n", None, "no students"),
         ("Student,ID\nA,1\nB,1\n", None, "lines 2 and 3"),
         ("Student,ID\nA,1.2E+15\n", None, "rounded the ID"),

@@ -1,4 +1,4 @@
-"""Read a CSV file however a spreadsheet saved it, and change cells without touching the rest.
+"""Read a CSV or .xlsx file however it was saved, and change cells without touching the rest.
 
 The csv module forgets quoting and line endings, so cells are kept here as they were written.
 """
@@ -11,8 +11,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from linmod._errors import LinmodError
+from linmod._errors import LinmodError, listing
 from linmod.grading._course.notebook import is_mostly_utf8, unicode_encoding
+from linmod.grading._course.workbooks import read_workbook
 
 _DELIMITERS = ",;\t|"
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
@@ -86,7 +87,10 @@ def read_sheet(
     path: Path, find_header: Callable[[list[Row]], int | None]
 ) -> tuple[Sheet, int] | None:
     """The sheet and its header's position, under the first delimiter that reveals a header."""
-    text, encoding = _read_text(path)
+    data = _read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        return _from_workbook(path, data, find_header)
+    text, encoding = _decode(path, data)
     mark = "\ufeff" if text.startswith("\ufeff") else ""
     for delimiter in _DELIMITERS:
         rows = _split(text[len(mark) :], delimiter)
@@ -96,13 +100,36 @@ def read_sheet(
     return None
 
 
-def _read_text(path: Path) -> tuple[str, str]:
+def _from_workbook(
+    path: Path, data: bytes, find_header: Callable[[list[Row]], int | None]
+) -> tuple[Sheet, int] | None:
+    found = {}
+    for title, cells in read_workbook(path, data).items():
+        rows = [Row([*map(quoted, row)], "\r\n", n) for n, row in enumerate(cells, start=1)]
+        if (header := find_header(rows)) is not None:
+            found[title] = Sheet(rows, ",", "utf-8", ""), header
+    if len(found) > 1:
+        raise LinmodError(f"{path} has such a table on the sheets {listing(found)}. Keep one.")
+    return next(iter(found.values()), None)
+
+
+def quoted(value: str, delimiter: str = ",") -> str:
+    """`value` as a CSV file holds it."""
+    needs_quotes = re.search(f'["\r\n{delimiter}]', value)
+    return '"' + value.replace('"', '""') + '"' if needs_quotes else value
+
+
+def _read_bytes(path: Path) -> bytes:
     try:
         data = path.read_bytes()
     except OSError as error:
         raise LinmodError(f"{path} cannot be opened: {error.strerror}.") from error
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise LinmodError(f"{path} is a spreadsheet workbook. Save it as CSV.")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise LinmodError(f"{path} is an old or password-locked workbook. Save it as .xlsx or CSV.")
+    return data
+
+
+def _decode(path: Path, data: bytes) -> tuple[str, str]:
     encoding = unicode_encoding(data)
     try:
         return data.decode(encoding), encoding
