@@ -15,7 +15,7 @@ ONE = Value("q1", "x", reference=1)
         (lambda: Value("=1", "x", reference=1), "an id starts"),
         (lambda: Value("score", "x", reference=1), "column of grades.csv"),
         (lambda: Value("q", "lambda", reference=1), "cannot be the name"),
-        (lambda: Value("q", "x", reference=1, points=0), "points="),
+        (lambda: Value("q", "x", reference=1, points=-1), "points="),
         (lambda: Value("q", "x", reference=1, rtol=-1), "rtol="),
         (lambda: Value("q", "x", reference=1, forbid="linmod"), "forbid="),
         (lambda: Value("q", "x", reference=1, mistakes=[(2, "No.")]), "list of Mistake"),

@@ -40,7 +40,9 @@ def check(
     with Runner(Limits(cell_seconds=timeout), hidden=checks.secrets) as runner:
         graded = grade_cells(runner, checks, cells, seed)
     _report(checks, graded, seed)
-    if any(verdict.outcome not in ("correct", "private") for verdict in graded.verdicts):
+    # Practice questions cost no marks, unless there are no others.
+    counted = [verdict for verdict in graded.verdicts if verdict.points] or graded.verdicts
+    if any(verdict.outcome not in ("correct", "private") for verdict in counted):
         raise typer.Exit(1)
 
 

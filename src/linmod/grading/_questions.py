@@ -59,7 +59,7 @@ class Question:
             and self.name not in ("check", "checker"),
             f"{self.name!r} cannot be the name of an answer",
         )
-        self._require(_is_amount(self.points) and self.points > 0, "points= must be above 0")
+        self._require(_is_amount(self.points), "points= must be 0 or more")
 
     def _require(self, condition: object, rule: str) -> None:
         if not condition:

@@ -107,7 +107,7 @@ def solution_faults(graded: Graded, seed: int = 0) -> Iterator[str]:
 def blank_faults(graded: Graded) -> Iterator[str]:
     yield from _cell_faults("untouched student notebook", graded)
     for verdict in graded.verdicts:
-        if verdict.score:
+        if verdict.outcome == "correct":
             yield (
                 f"{verdict.id}: the untouched student notebook earns its marks. Put the answer "
                 "between # BEGIN SOLUTION and # END SOLUTION."

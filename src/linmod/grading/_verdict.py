@@ -46,5 +46,7 @@ class Verdict:
 
     @property
     def tally(self) -> str:
+        if not self.points:
+            return "practice, no points"
         worth = f"{self.points:g} point{'' if self.points == 1 else 's'}"
         return worth if self.outcome == "private" else f"{self.score:g} of {worth}"

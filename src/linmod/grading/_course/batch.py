@@ -93,6 +93,8 @@ def _open_gradebook(checks: Checks, out: Path, options: Options) -> Gradebook | 
         return None
     if options.gradebook.resolve() == (out / "gradebook.csv").resolve():
         raise LinmodError(f"{options.gradebook} is this command's output. Give your own export.")
+    if not checks.max_score:
+        raise LinmodError("Every question is worth 0 points, so a gradebook would get no marks.")
     names = [checks.name, checks.title]
     return open_gradebook(options.gradebook, names, checks.max_score, options.column)
 

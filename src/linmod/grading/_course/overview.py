@@ -42,6 +42,8 @@ def centre(report: Report) -> tuple[float, float] | None:
 def distribution(report: Report) -> list[Bar]:
     """A bar a point up to 20 points, else a bar a tenth. Full marks have the last to themselves."""
     top = report.max_score
+    if not top:
+        return [Bar("0", len(scores(report)))]
     count = int(top) if top <= 20 and float(top).is_integer() else 10
     heights = Counter(min(math.floor(s / top * count + 1e-9), count) for s in scores(report))
     return [Bar(format_number(round(top * n / count, 1)), heights[n]) for n in range(count + 1)]
@@ -50,10 +52,12 @@ def distribution(report: Report) -> list[Bar]:
 def rates(report: Report) -> list[Rate]:
     ran = [(result.scores, result.marking) for result in report.results if result.marking]
     blank = Counter(m.id for _, marking in ran for m in marking.marks if m.outcome == "unanswered")
-    return [
-        Rate(q, sum(earned[q.id] >= q.points for earned, _ in ran), blank[q.id], len(ran))
-        for q in report.questions
-    ]
+    right = Counter(m.id for _, marking in ran for m in marking.marks if m.outcome == "correct")
+
+    def passed(q: QuestionInfo) -> int:
+        return sum(earned[q.id] >= q.points for earned, _ in ran) if q.points else right[q.id]
+
+    return [Rate(q, passed(q), blank[q.id], len(ran)) for q in report.questions]
 
 
 def misconceptions(report: Report) -> list[tuple[tuple[str, str], int]]:

@@ -69,9 +69,11 @@ def _document(result: Result, checks: Checks) -> dict[str, Any]:
             "name": f"{question.id}: {question.name}",
             "score": mark.score,
             "max_score": question.points,
-            "output": "\n".join(
-                filter(None, ["Correct." if mark.score else mark.message, mark.traceback])
-            ),
+            # Gradescope would show 0 of 0 points as passed.
+            "status": "passed" if mark.outcome == "correct" else "failed",
+            "output": "Correct."
+            if mark.outcome == "correct"
+            else "\n".join(filter(None, [mark.message, mark.traceback])),
             "visibility": "visible" if checks.built_in or question.public else "after_published",
         }
         for question, mark in zip(checks.questions, result.marking.marks, strict=True)
