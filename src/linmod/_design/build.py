@@ -13,6 +13,7 @@ from formulaic.parser.types import Factor, Term
 from linmod._design import columns, formula, tables
 from linmod._design.design import Design
 from linmod._design.encoding import CONSTANT_TERM, Encoding, encode_columns, encode_terms
+from linmod._design.name_lists import as_terms
 from linmod._design.rows import select_rows
 from linmod._errors import LinmodError, listing
 from linmod._types import Column, Data, Floats, Integers, Model
@@ -136,6 +137,7 @@ def _distinct(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _read_instruments(instruments: Model, source: pd.DataFrame) -> _Side:
+    instruments = as_terms(instruments, source)
     if isinstance(instruments, str):
         return _formula_side(formula.parse(instruments, source.columns).right, source)
     return _Side(_distinct(tables.aligned(instruments, source.index, "instruments=", prefix="z")))

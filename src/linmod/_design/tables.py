@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from linmod._design.name_lists import index_level, listed_names, only_name
 from linmod._errors import LinmodError, listing, unknown_name
 
 # From version 3 pandas copies on write, so a shallow copy already shields a fit from later edits.
@@ -86,8 +87,10 @@ def aligned(values: object, index: pd.Index, role: str, prefix: str = "x") -> pd
 
 def column_or_values(table: pd.DataFrame, given: object, role: str) -> pd.Series:
     """Resolve an option such as `weights=`: a column's name, or one value for each row."""
-    if isinstance(given, str):
-        return get_column(table, given)
+    if names := listed_names(given, table):
+        name = only_name(names, role)
+        in_index = name in table.index.names and name not in table.columns
+        return index_level(table, name) if in_index else get_column(table, name)
     values = aligned(given, table.index, f"{role}=")
     if values.shape[1] != 1:
         raise LinmodError(f"{role}= must be a single column; got {values.shape[1]}.")

@@ -101,7 +101,7 @@ def combine(parts: list[pd.Series]) -> pd.Series:
 
 
 def _rank_within(unit: Integers) -> Integers:
-    return pd.Series(unit).groupby(unit).cumcount().to_numpy(dtype=np.intp)
+    return np.array(pd.Series(unit).groupby(unit).cumcount(), dtype=np.intp)
 
 
 def _steps(time: pd.Series, unit: Integers, groups: pd.Series | None) -> Integers:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -57,7 +58,7 @@ class FeasibleFit(LinearFit):
 
 
 def feasible_wls(
-    model: Model, data: Data, *, variance: str | None = None, intercept: bool = True
+    model: Model, data: Data, *, variance: str | Sequence[str] | None = None, intercept: bool = True
 ) -> FeasibleFit:
     """Weighted least squares under the variance model Var(εᵢ) = σ² exp(zᵢᵀγ).
 
@@ -71,8 +72,13 @@ def feasible_wls(
     >>> fit.coef.round(3).tolist(), fit.variance_coef.round(3).tolist()
     ([-12.926, 3.603], [2.599, 0.096])
     """
-    if variance is not None and not isinstance(variance, str):
-        raise LinmodError("variance= must be terms written as text, such as 'log(x) + group'.")
+    listed = isinstance(variance, list | tuple | pd.Index) and len(variance) > 0
+    if variance is not None and not all(
+        isinstance(v, str) for v in (variance if listed else [variance])
+    ):
+        raise LinmodError(
+            "variance= must be terms written as text, such as 'log(x) + group', or a list of them."
+        )
     design = build_design(model, data, intercept=intercept, instruments=variance)
     variance_design = design.instruments or design
     Z = _with_constant(variance_design.X, variance_design)
