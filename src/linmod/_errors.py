@@ -17,11 +17,24 @@ _INSIDE = (f"{Path(__file__).parent}{os.sep}", functools.__file__)
 
 
 class LinmodError(ValueError):
-    """The input cannot give the result asked for. The message names the cause."""
+    """The input cannot give the result asked for. The message names the cause.
+
+    >>> try:
+    ...     lm.ols("dist ~ sped", lm.datasets.load("cars"))
+    ... except lm.LinmodError as error:
+    ...     print(error)
+    There is no column 'sped'. Did you mean 'speed'?
+    """
 
 
 class LinmodWarning(UserWarning):
-    """A result was computed, but part of it is undefined or may not mean what it seems to."""
+    """A result was computed, but part of it is undefined or may not mean what it seems to.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=lm.LinmodWarning):
+    ...     lm.ols([1, 2], [3, 5]).sigma  # two rows leave no degree of freedom
+    nan
+    """
 
 
 def calling_frame() -> tuple[FrameType, int]:

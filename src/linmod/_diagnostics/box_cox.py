@@ -47,10 +47,11 @@ class _Likelihood:
         if abs(power) > self.limit:
             return -np.inf
         factor, n = self.fit._solution.factor, self.fit.n
-        z = factor.root_weights * self.logs * special.exprel(power * self.logs)
+        z = factor.root_weights * self.logs * special.exprel(power * self.logs)  # (y^λ − 1)/λ
         e = z - factor.basis @ (factor.basis.T @ z)
         rss = max(e @ e, 1e-30 * (z @ z))  # anything smaller is rounding
         normal = -n / 2 * (np.log(2 * np.pi * rss / n) + 1)
+        # ℓ(λ) = −(n/2)·log(RSS(λ)/n) + (λ − 1)·Σ log yᵢ + a constant
         return float(normal + power * self.logs.sum() + self.constant)
 
     def grid(self) -> Floats:
@@ -141,7 +142,7 @@ def box_cox(fit: LinearFit, *, level: float = 0.95) -> BoxCox:
     power = optimize.minimize_scalar(
         lambda power: -likelihood(power), bounds=grid[[best - 1, best + 1]], options={"xatol": 1e-9}
     ).x
-    cut = likelihood(power) - stats.chi2.ppf(level, 1) / 2
+    cut = likelihood(power) - stats.chi2.ppf(level, 1) / 2  # ℓ(λ̂) − χ²/2
     rejected = grid[values < cut]
     lower, upper = -np.inf, np.inf
     if (below := rejected[rejected < power]).size:

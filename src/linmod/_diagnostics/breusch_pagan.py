@@ -62,6 +62,7 @@ def regress_squares(
     variance = np.mean(excess**2) if studentize else 2.0
     if variance < 1e-20:
         raise LinmodError(f"{name} is undefined, because all residuals have the same size.")
+    # n·R² = ESS/(TSS/n), in the regression of e² on the columns
     return HypothesisTest._chi2(
         name, constant_variance_null(fit), explained(Q, excess) / variance, df
     )

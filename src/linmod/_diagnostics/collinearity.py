@@ -37,8 +37,9 @@ def collinearity(fit: LinearFit, *, center: bool = False) -> pd.DataFrame:
         X = X - np.average(X, axis=0, weights=fit._weights)
     X = X[:, shown] * fit._solution.factor.root_weights[:, None]
     _, d, Vt = np.linalg.svd(triangle(X / column_lengths(X)))
-    parts = (Vt / d[:, None]) ** 2
+    parts = (Vt / d[:, None]) ** 2  # vⱼₖ²/dₖ²
     return pd.DataFrame(
+        # the indexes d₁/dₖ, then the shares
         np.column_stack([d[0] / d, parts / parts.sum(axis=0)]),
         pd.RangeIndex(1, len(d) + 1, name="dimension"),
         ["condition_index", *fit._labels[shown]],

@@ -25,6 +25,8 @@ def dfbetas(fit: LinearFit) -> pd.DataFrame:
     _, s_without = deleted_scales(fit)
     factor, e = fit._solution.factor, fit._solution.whitened_residuals
     with np.errstate(all="ignore"):
+        # Row i of QR⁻ᵀ is (XᵀX)⁻¹xᵢ, and the length of row j of R⁻¹ is √cⱼⱼ.
         changes = factor.basis @ (factor.R_inverse.T / column_lengths(factor.R_inverse.T))
+        # times eᵢ/(1 − hᵢ), over s₍ᵢ₎
         changes *= (e / one_minus_leverage(fit) / s_without)[:, None]
     return pd.DataFrame(changes, fit._design.index, fit._labels, copy=False)

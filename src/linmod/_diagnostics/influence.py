@@ -38,20 +38,20 @@ def influence(fit: LinearFit) -> pd.DataFrame:
     require_least_squares(fit, "influence")
     s, s_without = deleted_scales(fit)
     e, h, p = fit._solution.whitened_residuals, fit._solution.factor.leverage, fit.rank
-    rest = one_minus_leverage(fit)
+    rest = one_minus_leverage(fit)  # 1 − h
     with np.errstate(all="ignore"):
-        adjusted, odds = e / np.sqrt(rest), h / rest
+        adjusted, odds = e / np.sqrt(rest), h / rest  # e/√(1 − h) and h/(1 − h)
         r, t = adjusted / s, adjusted / s_without
         columns = {
-            "leverage": h,
+            "leverage": h,  # from Factorization.leverage, in _solver/factorization.py
             "raw": fit._residuals,
             "semi_studentized": e / s,
-            "standardized": r,
-            "deleted": fit._residuals / rest,
-            "studentized": t,
-            "cooks_d": r**2 * odds / p,
-            "dffits": t * np.sqrt(odds),
-            "covratio": (s_without / s) ** (2 * p) / rest,
+            "standardized": r,  # r = e/(s√(1 − h))
+            "deleted": fit._residuals / rest,  # e/(1 − h)
+            "studentized": t,  # t = e/(s₍ᵢ₎√(1 − h))
+            "cooks_d": r**2 * odds / p,  # Cook's distance, D = (r²/p)·h/(1 − h)
+            "dffits": t * np.sqrt(odds),  # t√(h/(1 − h))
+            "covratio": (s_without / s) ** (2 * p) / rest,  # (s₍ᵢ₎/s)²ᵖ/(1 − h)
         }
     table = np.array(list(columns.values()))
     return pd.DataFrame(table.T, fit._design.index, list(columns), copy=False)
@@ -80,7 +80,7 @@ def deleted_scales(fit: LinearFit) -> tuple[float, Floats]:
     if (rss == 0).any():
         rows = name_rows(fit._design.index[rss == 0])
         warn(f"The other rows fit exactly, so the studentized residual is infinite in {rows}.")
-    return fit.sigma, np.sqrt(rss / (fit.df_resid - 1))
+    return fit.sigma, np.sqrt(rss / (fit.df_resid - 1))  # s₍ᵢ₎² = RSS₍ᵢ₎/(n − p − 1)
 
 
 def _rss_without_each_row(fit: LinearFit) -> Floats:

@@ -45,7 +45,7 @@ def outlier_test(fit: LinearFit) -> OutlierTest:
     t = influence(fit)["studentized"].dropna()
     at = int(np.argmax(np.abs(t.to_numpy())))
     row, largest = t.index[[at]].tolist()[0], float(t.iloc[at])
-    single = float(2 * stats.t.sf(abs(largest), df))
+    single = float(2 * stats.t.sf(abs(largest), df))  # 2·P(T > |t|)
     note = f"The most extreme of {len(t)} rows is {row!r}, with unadjusted p = {single:.3g}."
     return OutlierTest(
         "Bonferroni outlier test", "no row has a shifted mean", "t", largest, df,

@@ -35,7 +35,7 @@ def reset(fit: LinearFit, *, degree: int = 3) -> HypothesisTest:
     if df < 1:
         raise LinmodError("reset needs more rows: adding the powers leaves no degree of freedom.")
     left = float(np.sum((e - added @ (added.T @ e)) ** 2))
-    F = (explained(added, e) / q) / (left / df) if left else np.inf
+    F = (explained(added, e) / q) / (left / df) if left else np.inf  # the F for adding the q powers
     return HypothesisTest._f("RESET test", "powers of the fitted values add nothing", F, q, df)
 
 

@@ -80,13 +80,14 @@ def retransform(
         spread = np.broadcast_to(fit._weights_at(data, weights) ** -0.5, z.shape)
         naive = scale.invert(z)
         if scale.power == 0:
-            normal = naive * np.exp((scale.slope * fit.sigma * spread) ** 2 / 2)
+            normal = naive * np.exp((scale.slope * fit.sigma * spread) ** 2 / 2)  # exp(ẑ + s²/2)
         else:
             nodes, masses = special.roots_hermitenorm(20)
             normal = _average(scale.invert, z, spread, fit.sigma * nodes, masses)
         if scale.power == 0 and (spread == 1).all():
-            smearing = naive * scale.invert(e).mean()
+            smearing = naive * scale.invert(e).mean()  # the mean of exp(ẑ + eᵢ)
         else:
+            # the mean of g⁻¹(ẑ + eᵢ)
             smearing = _average(scale.invert, z, spread, e, np.ones(fit.n))
     table = pd.DataFrame({"naive": naive, "normal": normal, "smearing": smearing}, predicted.index)
     if (unbounded := ~np.isfinite(table.to_numpy()).all(axis=1) & ~np.isnan(z)).any():

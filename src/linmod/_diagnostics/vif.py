@@ -38,14 +38,28 @@ def vif(fit: LinearFit) -> pd.DataFrame:
     kept = {term: [j for j in at if fit._kept[j]] for term, at in design.terms.items()}
     df = np.array([len(at) for at in kept.values()])
     L = fit._solution.factor.R_inverse[[j for at in kept.values() for j in at]].T
-    R = triangle(L / column_lengths(L))  # RᵀR: the correlations of β̂
-    inverse = linalg.solve_triangular(R, np.eye(len(R))).T
+    R = triangle(L / column_lengths(L))  # RᵀR = V, in units that give it a diagonal of ones
+    inverse = linalg.solve_triangular(R, np.eye(len(R))).T  # the same kind of root of V⁻¹
     factors = np.full(len(df), np.nan)
     for term, at in enumerate(np.split(np.arange(len(R)), np.cumsum(df)[:-1])):
-        if len(at):
-            factors[term] = np.exp(_log_gram(R[:, at]) + _log_gram(inverse[:, at]))
+        if len(at) == 1:
+            factors[term] = _one_column(R[:, at[0]], inverse[:, at[0]])
+        elif len(at) > 1:
+            factors[term] = _several_columns(R[:, at], inverse[:, at])
     columns = {"vif": factors, "df": df, "se_factor": factors ** (0.5 / np.maximum(df, 1))}
     return pd.DataFrame(columns, pd.Index(kept, name="term"))
+
+
+def _one_column(root: Floats, inverse: Floats) -> float:
+    """The VIF, from the regression of xⱼ on the other columns, which need not be run."""
+    rss = 1 / (root @ root)  # its residual sum of squares is 1/Vⱼⱼ
+    tss = inverse @ inverse  # its total sum of squares is (V⁻¹)ⱼⱼ
+    return float(tss / rss)  # VIF = 1/(1 − R²), because 1 − R² = RSS/TSS
+
+
+def _several_columns(root: Floats, inverse: Floats) -> float:
+    """The generalized VIF: the same ratio, with determinants for sums of squares."""
+    return float(np.exp(_log_gram(root) + _log_gram(inverse)))  # det(Vⱼⱼ)·det((V⁻¹)ⱼⱼ)
 
 
 def require_predictors(fit: LinearFit, caller: str) -> None:

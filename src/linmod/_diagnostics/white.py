@@ -31,4 +31,4 @@ def white(fit: LinearFit) -> HypothesisTest:
         j, k = np.triu_indices(Q.shape[1])
         linear = np.column_stack([np.full(fit.n, fit.n**-0.5), Q])
         Q = np.column_stack([Q, added_basis(linear, Q[:, j] * Q[:, k])])
-    return regress_squares("White's test", fit, e, Q, studentize=True)
+    return regress_squares("White's test", fit, e, Q, studentize=True)  # n·R² of e² on Q

@@ -63,7 +63,7 @@ def _row(
     fit: LinearFit, design: Design, term: str, given: list[str]
 ) -> tuple[int, float, float, float, float]:
     basis, effects = added_space(design, term, given)
-    df, sum_sq = len(effects), float(effects @ effects)
+    df, sum_sq = len(effects), float(effects @ effects)  # RSS(given) − RSS(given, term)
     if df == 0 or fit.rss == 0:
         return df, sum_sq, sum_sq / (df or np.nan), np.nan, np.nan
     test = subspace_test(fit, basis.T @ fit._solution.factor.basis, effects, term)

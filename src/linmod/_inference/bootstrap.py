@@ -25,7 +25,12 @@ _BATCH_ENTRIES = 1_000_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bootstrap(Reportable):
-    """Resampled coefficients. `n_dropped` resamples could not estimate them all."""
+    """Resampled coefficients.
+
+    Attributes:
+        method: how the resamples were drawn.
+        n_dropped: how many resamples could not estimate every coefficient.
+    """
 
     _fit: LinearFit
     _draws: Floats

@@ -53,6 +53,7 @@ def subspace_test(fit: LinearFit, directions: Floats, gap: Floats, null: str) ->
     `gap` holds the coordinates of y along them, so ‖gap‖² is their extra sum of squares.
     """
     if fit._cov.label == "classical":
+        # F = ‖gap‖²/(q·s²) = ((RSS₀ − RSS₁)/q) / (RSS₁/(n − p))
         return fit._wald(gap, fit.sigma * np.eye(len(gap)), null, "F test")
     R_inverse, root = fit._solution.factor.R_inverse[fit._kept], fit._cov.root[fit._kept]
     return fit._wald(
@@ -69,13 +70,13 @@ def _compare_linear(smaller: LinearFit, larger: LinearFit, method: Method) -> Hy
     Q, null = larger._solution.factor.basis, f"{smaller._design.formula} is enough"
     shared = Q.T @ smaller._solution.factor.basis
     directions = np.linalg.qr(shared, mode="complete")[0][:, smaller.rank :].T
-    gap = directions @ (Q.T @ smaller._solution.whitened_residuals)
+    gap = directions @ (Q.T @ smaller._solution.whitened_residuals)  # ‖gap‖² = RSS₀ − RSS₁
     if method == "wald":
         return subspace_test(larger, directions, gap, null)
     require_classical(larger, f"method={method!r}")
     if larger.rss == 0:
         warn("The test is NaN: the larger fit is exact.")
-    ratio = gap @ gap / (larger.rss or np.nan)
+    ratio = gap @ gap / (larger.rss or np.nan)  # (RSS₀ − RSS₁)/RSS₁
     if method == "lr":
         return HypothesisTest._chi2(
             "Likelihood-ratio test", null, larger.n * np.log1p(ratio), len(gap)

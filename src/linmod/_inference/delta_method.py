@@ -44,7 +44,7 @@ def delta_method(
         return np.asarray((8 * (g[1] - g[-1]) - (g[2] - g[-2])) / (12 * h))
 
     gradient = np.column_stack([slope(int(j)) for j in np.flatnonzero(fit._kept)])
-    root = gradient @ fit._cov.root[fit._kept]
+    root = gradient @ fit._cov.root[fit._kept]  # root·rootᵀ = ∇gᵀV∇g
     return estimates_table(value.to_numpy(), root, fit._cov.df, value.index, level)
 
 

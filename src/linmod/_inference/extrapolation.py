@@ -44,4 +44,4 @@ def _leverage_at(fit: LinearFit, X: Floats) -> Floats:
     # Measuring from a fitted row keeps the digits of a predictor with a distant origin.
     factor = fit._solution.factor
     coordinates = (X - factor.X[0]) @ factor.R_inverse + factor.basis[0] / factor.root_weights[0]
-    return np.asarray(np.sum(coordinates**2, axis=1))
+    return np.asarray(np.sum(coordinates**2, axis=1))  # x₀ᵀ(XᵀX)⁻¹x₀ = ‖R⁻ᵀx₀‖²

@@ -18,7 +18,13 @@ from linmod._models.linear import LinearFit
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class LackOfFitTest(HypothesisTest):
-    """The F test, with the two parts of the RSS and the highest R² that any model can reach."""
+    """The F test, with the two parts of the RSS and the highest R² that any model can reach.
+
+    Attributes:
+        lack_of_fit_ss: SSLF, the part of the RSS that a free mean for each setting would remove.
+        pure_error_ss: SSPE, the variation among replicates.
+        max_r2: 1 − SSPE/TSS.
+    """
 
     lack_of_fit_ss: float
     pure_error_ss: float

@@ -45,6 +45,7 @@ def linear_combination(
         for one, row in zip(given, rows, strict=True)
     ]
     labels, df = pd.Index(names, name="combination"), fit._cov.df
+    # aᵀβ̂, and se = √(aᵀVa) = ‖aᵀ·root‖
     table = estimates_table(A @ fit._known_coef - c, A @ fit._cov.root, df, labels, level)
     largest = np.abs(A).max(axis=0)
     span = factorize((A / np.where(largest > 0, largest, 1)).T).rank

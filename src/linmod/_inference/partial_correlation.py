@@ -30,7 +30,7 @@ def partial_correlation(fit: LinearFit) -> pd.Series:
     )
     if fit.rss == 0:
         warn("The partial correlations are NaN: the fit is exact, so each is ±1 or undefined.")
-    total = np.hypot(explained, np.sqrt(fit.rss or np.nan))
+    total = np.hypot(explained, np.sqrt(fit.rss or np.nan))  # √(RSS without xⱼ)
     return without_intercept(fit, explained / total, "partial_correlation")
 
 

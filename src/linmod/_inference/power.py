@@ -50,6 +50,7 @@ def power(
     q, df = len(A), n - fit.rank
     effects, several = _effects(effect, q)
     R = triangle((A @ fit._solution.factor.R_inverse).T)
+    # λ = δᵀ(A(XᵀX)⁻¹Aᵀ)⁻¹δ/σ², as RᵀR = A(XᵀX)⁻¹Aᵀ
     noncentrality = n / fit.n * np.sum(np.linalg.solve(R.T, effects.T / sigma) ** 2, axis=0)
     # SciPy's noncentral F fails at 0 and at huge values; the power is flat beyond these bounds.
     noncentrality = np.clip(noncentrality, 1e-20, 1e9)

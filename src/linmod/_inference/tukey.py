@@ -47,7 +47,7 @@ def tukey(fit: LinearFit, term: str, *, level: float = 0.95) -> pd.DataFrame:
     estimate, se = A @ fit._known_coef, column_lengths((A @ fit._cov.root).T)
     t = estimate / np.where(se > 0, se, np.nan)
     law = stats.studentized_range(len(names), fit.df_resid)
-    margin = law.ppf(level) * se / np.sqrt(2)
+    margin = law.ppf(level) * se / np.sqrt(2)  # q(k, n − p)·se/√2
     # The integral has no digits left far in the tail, where these two bounds take over.
     single = 2 * stats.t.sf(np.abs(t), fit.df_resid)
     p = np.clip(law.sf(np.sqrt(2) * np.abs(t)), single, len(A) * single)

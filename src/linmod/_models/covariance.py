@@ -56,6 +56,7 @@ class Sandwich:
         S = self.pool(scores)
         if not np.isfinite(S).all():
             return Covariance(np.full_like(R_inverse, np.nan), self.df, self.label)
+        # V = (XᵀX)⁻¹M(XᵀX)⁻¹ = R⁻¹·SᵀS·R⁻ᵀ
         return Covariance(R_inverse @ triangle(S).T, self.df, self.label)
 
 
@@ -86,7 +87,7 @@ def choose_sandwich(
         return _cluster(design.column(groups, "groups"), df)
     if kind in ("HC0", "HC1"):
         scale = np.sqrt(n / df) if kind == "HC1" else 1.0
-        return Sandwich(lambda scores: scale * scores, df, kind)
+        return Sandwich(lambda scores: scale * scores, df, kind)  # M = scale²·Σ eᵢ²xᵢxᵢᵀ
     return _leverage_adjusted(kind, factor.leverage, design.index, df)
 
 
@@ -99,6 +100,7 @@ def _leverage_adjusted(kind: str, leverage: Floats, index: pd.Index, df: int) ->
             "variance. HC0 and HC1 do not divide by 1 − leverage."
         )
     divisor = np.where(leverage < 1, 1 - leverage, np.nan) ** (0.5 if kind == "HC2" else 1)
+    # Squaring the scores xᵢeᵢ/(1 − hᵢ) gives HC3 its M = Σ xᵢxᵢᵀ·eᵢ²/(1 − hᵢ)².
     return Sandwich(lambda scores: scores / divisor[:, None], df, kind)
 
 

@@ -20,7 +20,12 @@ from linmod._types import Floats
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ellipsoid(Reportable):
-    """The points v with (v − center)ᵀV⁻¹(v − center) ≤ radius², which have coverage `level`."""
+    """The points v with (v − center)ᵀV⁻¹(v − center) ≤ radius², which have coverage `level`.
+
+    Attributes:
+        radius: the multiple of a standard error that the region reaches in every direction.
+        level: the probability that it covers its target.
+    """
 
     _title: str
     _labels: pd.Index

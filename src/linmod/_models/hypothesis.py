@@ -32,6 +32,7 @@ class HypothesisTest(Reportable):
         statistic: its value.
         df: its degrees of freedom: a pair for F, None where the law has none.
         p: the p-value.
+        notes: remarks that are printed under it.
     """
 
     name: str

@@ -155,6 +155,7 @@ class LinearFit(WaldFit):
         R_inverse, root = factor.R_inverse[factor.kept], self._cov.root[factor.kept]
         root = linalg.solve_triangular(R_inverse, root, check_finite=False)
         gap = directions @ factor.coordinates(y)
+        # ‖gap‖² = ESS, so classically F = (ESS/(p − 1))/s²
         return self._wald(gap, directions @ root, null, "Overall F test")
 
     def predict(  # type: ignore[override]
@@ -186,11 +187,13 @@ class LinearFit(WaldFit):
         mean = self._fitted if data is None else X @ self._known_coef
         if interval is None:
             return pd.Series(mean, index, name="fit")
-        variance = np.sum((X @ self._cov.root) ** 2, axis=1)
+        variance = np.sum((X @ self._cov.root) ** 2, axis=1)  # xᵀVx, with V = s²(XᵀX)⁻¹
         if interval == "prediction":
             with np.errstate(divide="ignore"):
+                # + s², for a new response
                 variance += self.sigma**2 / self._weights_at(data, weights)
         adjust: Literal["scheffe"] | None = "scheffe" if interval == "band" else None
+        # t·√variance, or √(pF)·√variance for the band
         margin = critical_value(level, self._cov.df, adjust, self.rank) * np.sqrt(variance)
         return pd.DataFrame({"fit": mean, "lower": mean - margin, "upper": mean + margin}, index)
 

@@ -81,6 +81,7 @@ class WaldFit(Fit):
 
     @property
     def _se(self) -> Floats:
+        # √Vⱼⱼ; classically s·√((XᵀX)⁻¹)ⱼⱼ
         return np.where(self._kept, column_lengths(self._cov.root.T), np.nan)
 
     def _constraints(self, hypothesis: Hypothesis) -> Constraints:
@@ -96,7 +97,7 @@ class WaldFit(Fit):
         self, gap: Floats, root: Floats, null: str, name: str = "Wald test"
     ) -> HypothesisTest:
         """Test that a vector with estimate `gap` and covariance root·rootᵀ is zero."""
-        q, W = len(gap), squared_distance(gap, root)
+        q, W = len(gap), squared_distance(gap, root)  # W = (Aβ̂ − c)ᵀ(AVAᵀ)⁻¹(Aβ̂ − c)
         if np.isnan(W):
             warn(
                 f"The test is NaN: the {self._cov.label} covariance of the constraints is "
@@ -106,7 +107,7 @@ class WaldFit(Fit):
             name += f" with {self._cov.label} covariance"
         if np.isinf(self._cov.df):
             return HypothesisTest._chi2(name, null, W, q)
-        return HypothesisTest._f(name, null, W / q, q, self._cov.df)
+        return HypothesisTest._f(name, null, W / q, q, self._cov.df)  # F = W/q
 
     def _table(self) -> pd.DataFrame:
         statistic = "z" if np.isinf(self._cov.df) else "t"

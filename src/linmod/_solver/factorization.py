@@ -77,7 +77,7 @@ class Factorization:
     @cached_property
     def leverage(self) -> Floats:
         """The diagonal of the hat matrix QQᵀ. A value within rounding of 1 is exactly 1."""
-        h = np.einsum("ij,ij->i", self.basis, self.basis)
+        h = np.einsum("ij,ij->i", self.basis, self.basis)  # hᵢ = xᵢᵀ(XᵀX)⁻¹xᵢ = ‖row i of Q‖²
         return np.where(h > 1 - 1e-10, 1.0, h)
 
     def coordinates(self, v: Floats) -> Floats:

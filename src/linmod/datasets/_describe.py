@@ -18,20 +18,18 @@ _TEXT_WIDTH = 79
 class Description:
     """A dataset's documentation. It prints as text, or as HTML in a notebook.
 
-    Attributes
-    ----------
-    name, title, description
-        The name that `load` takes, a heading, and what was observed.
-    columns
-        The meaning and unit of each column, by name.
-    notes
-        Missing values, known errors and other things to know before fitting.
-    changes
-        How this copy differs from the R package's.
-    source
-        The original publication or collector.
-    package, item, credit, licence
-        The R package, the dataset's name there, and the package's authors and terms.
+    Attributes:
+        name: the name that `load` takes.
+        title: a heading.
+        description: what was observed.
+        columns: the meaning and unit of each column, by name.
+        notes: missing values, known errors and other things to know before fitting.
+        changes: how this copy differs from the R package's.
+        source: the original publication or collector.
+        package: the R package that the data come from.
+        item: the dataset's name there.
+        credit: the package's authors.
+        licence: the package's terms.
     """
 
     name: str
@@ -80,13 +78,8 @@ def describe(name: str) -> Description:
     The result prints in full. Its parts are the attributes `name`, `title`, `description`,
     `columns`, `notes`, `changes`, `source`, `package`, `item`, `credit` and `licence`.
 
-    Parameters
-    ----------
-    name
-        One of `names()`.
+    `name` is one of `names()`.
 
-    Examples
-    --------
     >>> lm.datasets.describe("cars").columns
     {'speed': 'Speed, miles per hour', 'dist': 'Stopping distance, feet'}
     """

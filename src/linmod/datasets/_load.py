@@ -17,8 +17,6 @@ _DATA = files("linmod.datasets") / "data"
 def names() -> list[str]:
     """The names that `load` and `describe` accept, in alphabetical order.
 
-    Examples
-    --------
     >>> lm.datasets.names()[:3]
     ['anscombe', 'auto', 'ca_schools']
     """
@@ -32,13 +30,8 @@ def load(name: str) -> pd.DataFrame:
     order of levels, and missing values are NaN. Occupations, states and players label their
     rows; other rows are numbered from 0, where R numbers from 1.
 
-    Parameters
-    ----------
-    name
-        One of `names()`.
+    `name` is one of `names()`.
 
-    Examples
-    --------
     >>> lm.datasets.load("cars").head(2)
        speed  dist
     0    4.0   2.0

@@ -29,6 +29,8 @@ def checker(
 
     `assignment` is the name of one of the book's assignments, or the path of a checks file.
     `public_checks` is written by `linmod release` into a private assignment's student notebook.
+
+    >>> check = checker("ols")  # and then, under each answer, a call such as check("q1")
     """
     if marker := active_marker():
         return marker

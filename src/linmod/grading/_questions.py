@@ -26,6 +26,9 @@ class Mistake:
     """A wrong answer that students give, and the hint that they should read.
 
     `wrong` has the form of the question's `reference`.
+
+    >>> Mistake(lambda x: np.var(x), "Divide by n − 1, not by n.").hint
+    'Divide by n − 1, not by n.'
     """
 
     wrong: Any
@@ -111,6 +114,9 @@ class Function(Exact):
 
     `inputs` returns a tuple of arguments. `edge_cases` maps a description, which students read
     after the words "it fails on", to a tuple of arguments or to another such generator.
+
+    >>> Function("q1", "mean", reference=np.mean, inputs=lambda rng: (rng.normal(size=9),)).trials
+    5
     """
 
     reference: Callable[..., Any]
@@ -135,7 +141,11 @@ class Function(Exact):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation(Referenced):
-    """Asks for a simulated number, or several: right if at most `within` from the reference."""
+    """Asks for a simulated number, or several: right if at most `within` from the reference.
+
+    >>> Simulation("q1", "coverage", reference=0.95, within=0.01).name
+    'coverage'
+    """
 
     within: float
 
@@ -146,7 +156,11 @@ class Simulation(Referenced):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Choice(Question):
-    """Asks for a letter or several. `correct` holds the right ones, `hints` explains each other."""
+    """Asks for a letter or several. `correct` holds the right ones, `hints` explains each other.
+
+    >>> Choice("q1", "unit", correct="b", hints={"a": "That is the intercept's unit."}).correct
+    'b'
+    """
 
     correct: str
     hints: Mapping[str, str]
@@ -173,6 +187,10 @@ class Assignment:
     """The questions of one notebook. A checks file names this object `assignment`.
 
     `files` are data files, given relative to the checks file, that the notebook may read.
+
+    >>> assignment = Assignment("Sums", [Value("q1", "total", reference=45)])
+    >>> assignment.title
+    'Sums'
     """
 
     title: str

@@ -37,10 +37,10 @@ class BinaryLikelihood(Likelihood):
         return np.zeros(self.Z.shape[1])
 
     def contributions(self, theta: Floats) -> Floats:
-        return self.law.log_cdf(self.signed @ theta)
+        return self.law.log_cdf(self.signed @ theta)  # y·log π + (1 − y)·log(1 − π)
 
     def scores(self, theta: Floats) -> Floats:
-        return self.law.mills(self.signed @ theta)[:, None] * self.signed
+        return self.law.mills(self.signed @ theta)[:, None] * self.signed  # for logit, (y − π)x
 
     def observed(self, theta: Floats) -> Floats:
         return np.sqrt(self.law.curvature(self.signed @ theta))[None, :, None] * self.Z
@@ -142,7 +142,7 @@ def logit(
     [0.523, -1.432, -0.056, 0.203]
     """
     design = build_design(model, data, weights=weights, intercept=intercept, response="categorical")
-    return _fit(design, LOGISTIC, max_iter)
+    return _fit(design, LOGISTIC, max_iter)  # maximizes BinaryLikelihood, above
 
 
 def probit(
@@ -163,7 +163,7 @@ def probit(
     [0.321, -0.867, -0.034, 0.123]
     """
     design = build_design(model, data, weights=weights, intercept=intercept, response="categorical")
-    return _fit(design, NORMAL, max_iter)
+    return _fit(design, NORMAL, max_iter)  # maximizes BinaryLikelihood, above
 
 
 def _fit(design: Design, law: LatentLaw, max_iter: int) -> BinaryFit:

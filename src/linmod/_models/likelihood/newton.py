@@ -33,7 +33,7 @@ def newton(likelihood: Likelihood, max_iter: int) -> Ascent:
         R_inverse = likelihood.information(likelihood.observed(theta)).R_inverse
         whitened_score = R_inverse.T @ likelihood.score(theta)
         distance = whitened_score @ whitened_score / likelihood.weights.mean()
-        theta = theta + _uphill(likelihood, theta, R_inverse @ whitened_score)
+        theta = theta + _uphill(likelihood, theta, R_inverse @ whitened_score)  # θ ← θ + J⁻¹U
         if distance < _CONVERGED or previous <= distance < _ROUNDING:
             return Ascent(theta, iteration, converged=R_inverse.shape[1] == len(theta))
         previous = distance

@@ -54,7 +54,7 @@ class OrderedLikelihood(Likelihood):
         return np.append(np.zeros(self.Z.shape[1] - 1), self.law.quantile(shares.cumsum()[:-1]))
 
     def contributions(self, theta: Floats) -> Floats:
-        return self.law.log_between(*self.ends(theta))
+        return self.law.log_between(*self.ends(theta))  # log(F(cₖ − xᵀβ) − F(cₖ₋₁ − xᵀβ))
 
     def scores(self, theta: Floats) -> Floats:
         (u, v), (A, B) = self.densities(theta), self.rows

@@ -41,7 +41,7 @@ class PoissonLikelihood(Likelihood):
         return np.asarray(self.y * eta - np.exp(eta) - special.gammaln(self.y + 1))
 
     def scores(self, theta: Floats) -> Floats:
-        return (self.y - np.exp(self.offset + self.Z @ theta))[:, None] * self.Z
+        return (self.y - np.exp(self.offset + self.Z @ theta))[:, None] * self.Z  # (y − μ)x
 
     def observed(self, theta: Floats) -> Floats:
         return np.exp((self.offset + self.Z @ theta) / 2)[None, :, None] * self.Z

@@ -59,7 +59,7 @@ class TobitLikelihood(Likelihood):
 
     def contributions(self, theta: Floats) -> Floats:
         r = self.rows @ theta
-        density = NORMAL.log_pdf(r) + np.log(theta[-1] / self.unit)
+        density = NORMAL.log_pdf(r) + np.log(theta[-1] / self.unit)  # log(φ(r)/σ)
         return np.where(self.side == 0, density, NORMAL.log_cdf(self.side * r))
 
     def scores(self, theta: Floats) -> Floats:

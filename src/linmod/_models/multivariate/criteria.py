@@ -20,6 +20,7 @@ _Row = tuple[float, float, float, float]
 def four_tests(effects: Floats, residuals: Floats, df: int) -> pd.DataFrame:
     """The tests for H = effectsᵀ·effects and E = residualsᵀ·residuals."""
     q, m = effects.shape
+    # the eigenvalues of E⁻¹H
     roots = np.linalg.svd(effects @ whitener(residuals, df), compute_uv=False) ** 2
     tests = {"wilks": _wilks, "pillai": _pillai, "hotelling_lawley": _trace, "roy": _roy}
     table = pd.DataFrame(

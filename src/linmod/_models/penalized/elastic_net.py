@@ -38,4 +38,5 @@ def elastic_net(
     """
     require_choice("rule", rule, ("min", "1se"))
     design = read_design(model, data, weights, folds, intercept)
+    # b has no closed form. It comes from elastic_net_slopes in active_set.py.
     return fit_penalized(design, penalty, read_l1_ratio(l1_ratio), rule, folds, seed)

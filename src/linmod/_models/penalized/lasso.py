@@ -43,6 +43,6 @@ def lasso(
     ['x1', 'x2', 'x4']
     """
     require_choice("rule", rule, ("min", "1se"))
-    return fit_penalized(
-        read_design(model, data, weights, folds, intercept), penalty, 1.0, rule, folds, seed
-    )
+    design = read_design(model, data, weights, folds, intercept)
+    # b has no closed form. It is read off the exact path, from lasso_knots in homotopy.py.
+    return fit_penalized(design, penalty, 1.0, rule, folds, seed)

@@ -10,11 +10,10 @@ from linmod._errors import require_choice
 from linmod._models.penalized.folds import Folds, assign_folds
 from linmod._models.penalized.options import read_design
 from linmod._models.penalized.results import ComponentFit
-from linmod._models.penalized.scaling import standardize_all
-from linmod._models.penalized.slopes import component_slopes
+from linmod._models.penalized.scaling import Scaled, standardize_all
 from linmod._models.penalized.tuning import cross_validation_curve
 from linmod._options import require_count
-from linmod._types import Column, Data, Model, Seed
+from linmod._types import Column, Data, Floats, Model, Seed
 
 
 def pcr(
@@ -54,3 +53,11 @@ def pcr(
     require_count("components", components, least=0, most=available)
     slopes = component_slopes(scaled, np.array([components]))[0]
     return ComponentFit(design, scaled.original_units(slopes), scaled, curve, int(components))
+
+
+def component_slopes(scaled: Scaled, counts: Floats) -> Floats:
+    """Least squares on the first k components, with one row for each k in `counts`."""
+    U, d, V = scaled.svd  # Z/√n = UDVᵀ
+    used = np.arange(len(d)) < counts[:, None]  # j ≤ k
+    slopes: Floats = (used / d * (scaled.v @ U)) @ V.T  # b = Σ vⱼ(uⱼᵀy/√n)/dⱼ
+    return slopes

@@ -13,7 +13,7 @@ from scipy import linalg
 from linmod._models.fit import Fit
 from linmod._models.penalized.folds import row_weights
 from linmod._models.penalized.scaling import Scaled
-from linmod._models.penalized.slopes import component_slopes, penalized_slopes, ridge_df
+from linmod._models.penalized.slopes import penalized_slopes, ridge_df
 from linmod._models.penalized.tuning import Curve, Method
 from linmod._types import Floats
 
@@ -181,6 +181,8 @@ class ComponentFit(ShrunkenFit):
 
     @property
     def _tuning(self) -> tuple[str, float, Method]:
+        from linmod._models.penalized.pcr import component_slopes  # which imports this file
+
         return "components", self.components, component_slopes
 
     @property

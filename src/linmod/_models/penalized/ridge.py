@@ -11,7 +11,8 @@ from linmod._models.penalized.folds import Folds
 from linmod._models.penalized.options import read_design
 from linmod._models.penalized.penalized_fit import fit_penalized
 from linmod._models.penalized.results import PenalizedFit
-from linmod._types import Column, Data, Model, Seed
+from linmod._models.penalized.scaling import Scaled
+from linmod._types import Column, Data, Floats, Model, Seed
 
 
 def ridge(
@@ -39,6 +40,14 @@ def ridge(
     ([12.7, 1.966], 1.5)
     """
     require_choice("rule", rule, ("min", "1se", "gcv"))
-    return fit_penalized(
-        read_design(model, data, weights, folds, intercept), penalty, 0.0, rule, folds, seed
-    )
+    design = read_design(model, data, weights, folds, intercept)
+    # Standardize, choose λ, and get b from ridge_slopes below.
+    return fit_penalized(design, penalty, 0.0, rule, folds, seed)
+
+
+def ridge_slopes(scaled: Scaled, penalties: Floats) -> Floats:
+    """b = (ZᵀZ/n + λI)⁻¹Zᵀy/n, with one row for each λ. One SVD serves them all."""
+    U, d, V = scaled.svd  # Z/√n = UDVᵀ
+    along = scaled.v @ U  # each uⱼᵀy/√n
+    slopes: Floats = (d / (d**2 + penalties[:, None]) * along) @ V.T  # Σ vⱼ·dⱼ/(dⱼ² + λ)·uⱼᵀy/√n
+    return slopes

@@ -1,4 +1,4 @@
-"""The standardized slopes of each method, with one row for each value of its tuning parameter."""
+"""Which penalties to try, and which solver finds the standardized slopes at them."""
 
 from __future__ import annotations
 
@@ -13,23 +13,11 @@ _GRID_SIZE = 100
 _NEGLIGIBLE_RIDGE = 1e-12  # beside the unit diagonal of ZᵀZ
 
 
-def ridge_slopes(scaled: Scaled, penalties: Floats) -> Floats:
-    """b = V diag(d/(d² + λ)) Uᵀv."""
-    U, d, V = scaled.svd
-    slopes: Floats = (d / (d**2 + penalties[:, None]) * (scaled.v @ U)) @ V.T
-    return slopes
-
-
-def component_slopes(scaled: Scaled, counts: Floats) -> Floats:
-    """b = V diag(1/d) Uᵀv, over the first k singular values only."""
-    U, d, V = scaled.svd
-    slopes: Floats = ((np.arange(len(d)) < counts[:, None]) / d * (scaled.v @ U)) @ V.T
-    return slopes
-
-
 def penalized_slopes(scaled: Scaled, penalties: Floats, l1_ratio: float) -> Floats:
-    """b for any mixture of the two penalties."""
+    """b for any mixture of the two penalties, with one row for each penalty."""
     if l1_ratio == 0:
+        from linmod._models.penalized.ridge import ridge_slopes  # which imports this file
+
         return ridge_slopes(scaled, penalties)
     is_lasso = penalties * (1 - l1_ratio) < _NEGLIGIBLE_RIDGE
     slopes = np.empty((len(penalties), scaled.Z.shape[1]))
