@@ -68,3 +68,5 @@ from ._selection.mallows_cp import mallows_cp as mallows_cp
 from ._selection.mspe import mspe as mspe
 from ._selection.stepwise import stepwise as stepwise
 from ._simulate import simulate as simulate
+
+__version__: str

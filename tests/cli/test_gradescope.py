@@ -73,7 +73,7 @@ def autograde(root, name, content):
 
 
 def test_setup_installs_the_carried_package_and_pinned_libraries(root):
-    code = "import linmod; print(linmod.__file__)"
+    code = "import linmod; linmod.ols, linmod.__version__; print(linmod.__file__)"
     found = subprocess.check_output([root / "venv/bin/python", "-c", code], text=True, cwd=root)
     assert Path(found.strip()).is_relative_to(root / "venv")
     assert f"-r {root}/source/requirements.txt" in (root / "uv.log").read_text()

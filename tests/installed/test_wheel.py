@@ -52,6 +52,13 @@ def blank(run, home):
     return exercise
 
 
+def test_the_wheel_has_its_version_and_its_types(run, home):
+    (wheel,) = home.glob("*.whl")
+    assert run("linmod", "--version") == f"linmod {wheel.name.split('-')[1]}\n"
+    with zipfile.ZipFile(wheel) as archive:
+        assert {"linmod/__init__.pyi", "linmod/py.typed"} <= set(archive.namelist())
+
+
 def test_check(run, blank):
     assert "Score: 0 of" in run("linmod", "check", blank, status=1)
     assert "Not answered" not in run("linmod", "check", SOLUTION)
@@ -110,4 +117,5 @@ def test_gradescope_carries_the_package_but_no_solution(run, home):
     with zipfile.ZipFile(home / "autograder.zip") as archive:
         names = archive.namelist()
     assert {"setup.sh", "run_autograder", "package/linmod/assignments/ols.py"} <= set(names)
+    assert "package/linmod/__init__.pyi" in names
     assert not [name for name in names if "/solutions/" in name]

@@ -9,10 +9,10 @@ import sys
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from linmod import __version__
 from linmod.grading._checks import Checks
 from linmod.grading._course.notebook import Notebook
 from linmod.grading._course.records import Mark, Marking, Problem, QuestionInfo, Report, Result
@@ -45,7 +45,7 @@ class Marker:
             "seed": self.seed,
             "timeout": self.limits.cell_seconds,
             "memory": self.limits.memory_mb,
-            "linmod": package_version(),
+            "linmod": __version__,
         }
         return Report(self.checks.name, self.checks.title, self.questions, settings)
 
@@ -122,17 +122,10 @@ def _files(extras: Mapping[str, bytes], data: Mapping[str, Path]) -> dict[str, A
     return {**{name: content for name, content in extras.items() if is_free(name)}, **data}
 
 
-def package_version() -> str:
-    try:
-        return version("linmod")
-    except PackageNotFoundError:
-        return "unknown"
-
-
 @cache
 def software() -> str:
     """Changes with linmod's code and data, Python, and any library installed or upgraded."""
-    digest = hashlib.sha256(f"{package_version()} {sys.version}".encode())
+    digest = hashlib.sha256(f"{__version__} {sys.version}".encode())
     for path in sorted(PACKAGE.rglob("*")):
         if path.suffix in (".py", ".pyi", ".csv"):
             digest.update(path.read_bytes())

@@ -12,9 +12,10 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from linmod import __version__
 from linmod._errors import LinmodError
 from linmod.grading._checks import Checks
-from linmod.grading._course.marker import PACKAGE, package_version
+from linmod.grading._course.marker import PACKAGE
 from linmod.grading._notebook_files import write_file
 
 _SCRIPTS = ("setup.sh", "run_autograder")
@@ -74,5 +75,5 @@ def _package() -> Iterator[tuple[str, bytes]]:
         is_material = parts[0] == "_material" and len(parts) > 2
         if path.is_file() and "__pycache__" not in parts and not is_material:
             yield "/".join(("package/linmod", *parts)), path.read_bytes()
-    described = f"Metadata-Version: 2.1\nName: linmod\nVersion: {package_version()}\n"
-    yield f"package/linmod-{package_version()}.dist-info/METADATA", described.encode()
+    described = f"Metadata-Version: 2.1\nName: linmod\nVersion: {__version__}\n"
+    yield f"package/linmod-{__version__}.dist-info/METADATA", described.encode()
