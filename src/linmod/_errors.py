@@ -12,6 +12,8 @@ from itertools import islice
 from pathlib import Path
 from types import FrameType
 
+from linmod._legible import legible
+
 # Cached properties put a frame of functools between two of ours.
 _INSIDE = (f"{Path(__file__).parent}{os.sep}", functools.__file__)
 
@@ -25,6 +27,9 @@ class LinmodError(ValueError):
     ...     print(error)
     There is no column 'sped'. Did you mean 'speed'?
     """
+
+    def __str__(self) -> str:
+        return legible(super().__str__())
 
 
 class LinmodWarning(UserWarning):
@@ -47,7 +52,7 @@ def calling_frame() -> tuple[FrameType, int]:
 
 def warn(message: str) -> None:
     """Issue a `LinmodWarning` that points at the user's own line."""
-    warnings.warn(message, LinmodWarning, stacklevel=calling_frame()[1])
+    warnings.warn(legible(message), LinmodWarning, stacklevel=calling_frame()[1])
 
 
 def listing(items: Collection[object], most: int = 5) -> str:

@@ -1,12 +1,14 @@
 """The `linmod` command: one module for each subcommand."""
 
-import io
 import sys
+from typing import Annotated
 
 import typer
 
+from linmod import __version__
 from linmod._cli import check, grade, gradescope, new, release, start
 from linmod._errors import LinmodError
+from linmod._legible import spell_on_standard_streams
 
 app = typer.Typer(
     help="Work on, write and grade the exercises of the linear regression textbook.",
@@ -22,11 +24,24 @@ app.command()(release.release)
 app.command()(gradescope.gradescope)
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"linmod {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 def main() -> None:
     """Run the command. Bad input ends it with a plain message and status 2."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # Hints hold Greek, which a code page may lack.
-            stream.reconfigure(errors="backslashreplace")
+    spell_on_standard_streams()
     try:
         app(prog_name="linmod")
     except (LinmodError, OSError) as error:

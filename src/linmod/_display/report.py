@@ -11,6 +11,7 @@ from html import escape
 import pandas as pd
 
 from linmod._display.numbers import format_number, format_p
+from linmod._legible import legible
 
 _WIDTH = 88
 
@@ -26,11 +27,11 @@ class Report:
 
     def __repr__(self) -> str:
         blocks = [textwrap.fill(self.title, _WIDTH, subsequent_indent="    ")]
-        if rows := self._rows():
+        if rows := [list(map(legible, row)) for row in self._rows()]:
             widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
             blocks.append("\n".join(_text_row(row, widths) for row in rows))
         lines = _pack(self._facts()) + [textwrap.fill(note, _WIDTH) for note in self.notes]
-        return "\n\n".join(filter(None, [*blocks, "\n".join(lines)]))
+        return legible("\n\n".join(filter(None, [*blocks, "\n".join(lines)])))
 
     def _repr_html_(self) -> str:
         # The ignore classes keep MathJax from reading a dollar sign in a name as mathematics.

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
 
+from linmod._legible import legible
 from linmod.datasets._load import layout_of
 from linmod.datasets._packages import PACKAGES
 
@@ -49,7 +50,7 @@ class Description:
         columns = [_wrap(text, f"  {name:{width}}  ") for name, text in self.columns.items()]
         facts = [_wrap(text, f"{label + ':':9}") for label, text in facts_of(self)]
         blocks = [[_wrap(f"{self.name}: {self.title}")], [_wrap(self.description)], columns, facts]
-        return "\n\n".join("\n".join(block) for block in blocks)
+        return legible("\n\n".join("\n".join(block) for block in blocks))
 
     def _repr_html_(self) -> str:
         # Notebooks right-align table cells unless told otherwise.

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from linmod._legible import legible
 from linmod.grading._checks import load_assignment
 from linmod.grading._judge import judge, request_for
 from linmod.grading._public_checks import unpack
@@ -55,7 +56,7 @@ def _show(verdict: Verdict) -> None:
     fails = verdict.outcome not in ("correct", "private") and _under_pytest()
     shell = _shell()
     if shell is None:
-        print(as_text(verdict))
+        print(legible(as_text(verdict)))
         if fails:
             raise CheckFailed(as_text(verdict))
         return

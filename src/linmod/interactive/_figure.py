@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any
 
 from linmod._errors import LinmodError
+from linmod._legible import legible
 from linmod.interactive._controls import Control
 from linmod.interactive._frames import Painter
 
@@ -28,7 +29,7 @@ class InteractiveFigure:
         self._first = painter.paint(painter.start)
 
     def __repr__(self) -> str:
-        return f"<Interactive figure: {self._alt}>"
+        return legible(f"<Interactive figure: {self._alt}>")
 
     def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, Any], dict[str, Any]]:
         moving = {FRAMES_MIME: self._frames()} if os.environ.get(FRAMES_VARIABLE) else self._live()

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
 from linmod._errors import LinmodError
+from linmod._legible import legible
 from linmod.interactive._figure import FRAMES_VARIABLE
 from linmod.interactive._frames import Painter
 
@@ -40,7 +41,7 @@ class Scene:
         self._painter = Painter(still, {}, figsize)
 
     def __repr__(self) -> str:
-        return f"<Interactive figure: {self._data['alt']}>"
+        return legible(f"<Interactive figure: {self._data['alt']}>")
 
     def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, Any], dict[str, Any]]:
         for_site = {SCENE_MIME: {"name": self._name, "data": self._data}}
