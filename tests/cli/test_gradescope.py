@@ -32,6 +32,7 @@ fi
 
 def write_zip(target):
     arguments = ["gradescope", str(CHECKS), "--out", str(target), "--library", "seaborn"]
+    arguments += ["--late-penalty", "10%/day"]
     return CliRunner().invoke(app, arguments)
 
 
@@ -112,3 +113,23 @@ def test_only_its_own_zip_is_replaced(root, tmp_path):
     (tmp_path / "mine.zip").write_bytes(before[:100])
     assert "not written by linmod" in str(write_zip(tmp_path / "mine.zip").exception)
     assert (tmp_path / "mine.zip").read_bytes() == before[:100]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("own_due_dates", "score"), [([None], 0.4), ([None, "2018-08-02T02:00:00.000000-04:00"], 0.7)]
+)
+def test_a_late_penalty_follows_the_metadata(root, own_due_dates, score):
+    users = [{"assignment": {"due_date": due}} if due else {"id": 1} for due in own_due_dates]
+    metadata = {
+        "created_at": "2018-08-01T23:00:32.365935-07:00",
+        "assignment": {"due_date": "2018-07-31T23:00:00.000000-07:00", "late_due_date": None},
+        "users": users,
+    }
+    (root / "submission_metadata.json").write_text(json.dumps(metadata))
+    results, _ = autograde(root, "hw.py", "total = sum(map(int, open('numbers.csv')))")
+    (root / "submission_metadata.json").unlink()
+    assert results["score"] == score == round(sum(test["score"] for test in results["tests"]), 9)
+    assert results["tests"][-1]["visibility"] == "after_published"
+    assert "Late by" in results["output"]
+    assert "off 1" not in results["output"]

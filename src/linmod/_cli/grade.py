@@ -30,6 +30,16 @@ RequireConfinement = Annotated[
     bool,
     typer.Option("--require-confinement", help="Refuse to run student code unless fully confined."),
 ]
+LatePenalty = Annotated[
+    str | None,
+    typer.Option(metavar="RULE", help="Such as 20%, 10%/day or '1 point/hour'; none removes it."),
+]
+LateCap = Annotated[
+    str | None, typer.Option(metavar="AMOUNT", help="The most that lateness costs, such as 50%.")
+]
+Grace = Annotated[
+    str | None, typer.Option(metavar="LENGTH", help="Lateness that is free, such as 15min.")
+]
 
 
 def grade(
@@ -52,6 +62,17 @@ def grade(
     memory: Memory = Limits.memory_mb,
     seed: Seed = 0,
     require_confinement: RequireConfinement = False,
+    due: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Such as '2025-03-31 23:59', on the course's clock."),
+    ] = None,
+    late_penalty: LatePenalty = None,
+    late_cap: LateCap = None,
+    grace: Grace = None,
+    time_zone: Annotated[
+        str | None,
+        typer.Option(metavar="ZONE", help="Of the download's times, such as Europe/Berlin."),
+    ] = None,
 ) -> None:
     """Grade a class. Run it again to resume, or to take in changes and adjusted marks."""
     checks = load_assignment(name)
@@ -63,6 +84,13 @@ def grade(
         column=column,
         solution=_published_solution(checks),
         require_confinement=require_confinement,
+        late={
+            "due": due,
+            "late_penalty": late_penalty,
+            "late_cap": late_cap,
+            "grace": grace,
+            "time_zone": time_zone,
+        },
     )
     progress = _Bar()
     try:

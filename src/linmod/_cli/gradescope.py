@@ -7,9 +7,19 @@ from typing import Annotated
 
 import typer
 
-from linmod._cli.grade import Memory, Name, RequireConfinement, Seed, Timeout
+from linmod._cli.grade import (
+    Grace,
+    LateCap,
+    LatePenalty,
+    Memory,
+    Name,
+    RequireConfinement,
+    Seed,
+    Timeout,
+)
 from linmod.grading._checks import load_assignment
 from linmod.grading._course.gradescope.bundle import write_bundle
+from linmod.grading._course.late_rule import late_rule
 from linmod.grading._grade_cells import requests
 from linmod.grading._runner import Limits
 
@@ -30,13 +40,18 @@ def gradescope(
     memory: Memory = _MEMORY_MB,
     seed: Seed = 0,
     require_confinement: RequireConfinement = False,
+    late_penalty: LatePenalty = None,
+    late_cap: LateCap = None,
+    grace: Grace = None,
 ) -> None:
     """Write the autograder to upload to a Gradescope programming assignment."""
     checks = load_assignment(name)
     # Faulty limits or checks are refused here, and not in the container.
     Limits(cell_seconds=timeout, memory_mb=memory)
     requests(checks, seed)
+    rule = late_rule({"late_penalty": late_penalty, "late_cap": late_cap, "grace": grace})
     settings = {
+        "late": rule.words,
         "timeout": timeout,
         "memory": memory,
         "seed": seed,
@@ -45,3 +60,5 @@ def gradescope(
     target = out / "autograder.zip" if out.is_dir() else out
     write_bundle(checks, target, settings, library or [])
     typer.echo(f"Wrote {target}. Upload it, and set Autograder Points to {checks.max_score:g}.")
+    if rule.amount:
+        typer.echo(f"Late work loses {rule}. Set the due dates and extensions in Gradescope.")

@@ -2,76 +2,135 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
-from collections import defaultdict
 from pathlib import Path
 
-from linmod._errors import LinmodError, unknown_name
-from linmod.grading._course.records import Adjustment, Report
-from linmod.grading._course.sheets import Row, parse_number, read_sheet
+from linmod._errors import LinmodError, listing, unknown_name
+from linmod.grading._course.own_sheets import Line, Roster, read_lines
+from linmod.grading._course.records import Adjustment, Report, Result
+from linmod.grading._course.sheets import format_number, parse_number
 
-_COLUMNS = ("student", "question", "score", "comment")
+# `change` comes last, so that a line written for the first four columns keeps its meaning.
+ADJUSTMENTS_HEADER = b"student,question,score,comment,change\r\n"
+_REQUIRED = ("student", "question", "score", "comment")
 
 
 def read_adjustments(path: Path, questions: list[str]) -> list[Adjustment]:
-    if not path.exists() or not path.stat().st_size:
-        return []
-    found = read_sheet(path, _header)
-    if not found:
-        raise LinmodError(f"{path} must start with the line {','.join(_COLUMNS)}")
-    sheet, start = found
-    header, *body = sheet.rows[start:]
-    adjustments: dict[tuple[str, str], Adjustment] = {}
-    for row in (row for row in body if any(row.cells)):
-        try:
-            adjustment = _adjustment(row, header, sheet.delimiter, questions)
-            key = (adjustment.student, adjustment.question)
-            if adjustments.setdefault(key, adjustment) is not adjustment:
-                raise LinmodError("An earlier line adjusts the same mark. Keep one of them.")
-        except LinmodError as error:
-            raise LinmodError(f"{path}, line {row.line}: {error}") from None
-    return list(adjustments.values())
+    seen = set()
+
+    def parse(line: Line) -> Adjustment:
+        adjustment = _adjustment(line, questions)
+        key = _slot(adjustment.student, adjustment)
+        if key in seen:
+            raise LinmodError("An earlier line adjusts the same mark. Keep one of them.")
+        seen.add(key)
+        return adjustment
+
+    return read_lines(path, _REQUIRED, ADJUSTMENTS_HEADER, parse)
 
 
-def _header(rows: list[Row]) -> int | None:
-    return next((n for n, row in enumerate(rows[:50]) if set(_COLUMNS) <= set(row.keys)), None)
+def _slot(student: str, adjustment: Adjustment) -> tuple[object, ...]:
+    """A mark is set once. Changes add up, unless one repeats another word for word."""
+    change = () if adjustment.change is None else (adjustment.change, adjustment.comment)
+    return (student, adjustment.question, *change)
 
 
-def _adjustment(row: Row, header: Row, delimiter: str, questions: list[str]) -> Adjustment:
-    student, question, score, comment = (row[header.keys.index(name)] for name in _COLUMNS)
-    if beyond := [cell for cell in row.cells[len(header.raw) :] if cell]:
-        # Typed in a text editor, a comment's commas are not quoted; but "7,5" would lose its half.
-        if header.keys[-1] != "comment" or comment.isdecimal():
-            raise LinmodError(f"Put quotation marks round a cell that contains {delimiter!r}.")
-        comment = f"{delimiter} ".join([comment, *beyond])
+def _adjustment(line: Line, questions: list[str]) -> Adjustment:
+    question, score = line["question"], _plain(line["score"])
+    comment, change = _comment_and_change(line)
     if question.casefold() == "total" and question not in questions:
         question = ""
     if question and question not in questions:
         raise unknown_name("question", question, questions)
-    points = parse_number(score)
+    if score and change:
+        raise LinmodError("A line sets a score or makes a change, not both.")
+    if score.startswith("+"):
+        score, change = "", score
+    points, difference = parse_number(score), parse_number(change)
     if score and (points is None or points < 0):
-        raise LinmodError(f"The score {score!r} is not a number of points, 0 or more.")
-    if not student or not (score or comment):
-        raise LinmodError("An adjustment needs a student, and a score or a comment.")
-    return Adjustment(unicodedata.normalize("NFC", student), question, points, comment)
+        advice = " To take points off, use a column named change." if points else ""
+        raise LinmodError(f"The score {score!r} is not a number of points, 0 or more.{advice}")
+    if change and difference is None:
+        raise LinmodError(f"The change {change!r} is not a number of points, such as 1 or -0.5.")
+    if not line.student or not (score or change or comment):
+        raise LinmodError("An adjustment needs a student, and a change, a score or a comment.")
+    return Adjustment(line.student, question, points, comment, difference)
+
+
+def _plain(number: str) -> str:
+    """Spreadsheets turn +1 into =+1, and word processors a minus into a dash."""
+    number = re.sub("[−–‒]", "-", unicodedata.normalize("NFKC", number))
+    return re.sub(r"^=?([+-]) ?", r"\1", number)
+
+
+def _comment_and_change(line: Line) -> tuple[str, str]:
+    """Typed in a text editor, a comment's commas are not quoted; but "7,5" would lose its half."""
+    comment, change, rest = line["comment"], _plain(line["change"]), line.beyond
+    keys = line.header.keys
+    if keys[-2:] == ["comment", "change"]:
+        follows_space = bool(change) and line.row.raw[len(keys) - 1].startswith(" ")
+        is_spaced_out = line.row.raw[1:2] and line.row.raw[1].startswith(" ")
+        is_words = bool(change) and parse_number(change) is None
+        if not (line["score"] or change) and re.fullmatch(r"[+-][\d.,]+", _plain(comment)):
+            raise LinmodError(f"{comment} is in the column comment. A change goes after it.")
+        if comment and is_words and (follows_space or line["score"]):
+            change, rest = "", [line["change"], *rest]
+        elif rest and change:
+            raise line.needs_quotes()
+        elif comment and follows_space and not is_spaced_out and change[0].isdigit():
+            raise line.needs_quotes()  # "See lines 2, 3" must not give three points.
+    elif rest and keys[-1] != "comment":
+        raise line.needs_quotes()
+    if comment.isdecimal() and (rest or (change and line["score"])):
+        raise line.needs_quotes()
+    return f"{line.delimiter} ".join([comment, *rest]), change
 
 
 def apply_adjustments(report: Report, adjustments: list[Adjustment]) -> None:
-    """A student is named as in grades.csv, or by the course system's id."""
-    by_name = {result.student: [result] for result in report.results}
-    by_id = defaultdict(list)
-    for result in report.results:
-        if result.id:
-            by_id[result.id].append(result)
-    worth = {question.id: question.points for question in report.questions} | {"": report.max_score}
-    for adjustment in adjustments:
-        # The gradebook's "Doe, Jane (12)" becomes "doejane (12)" once her work arrives.
-        identity = adjustment.student.rpartition("(")[2].removesuffix(")")
-        found = by_name.get(adjustment.student) or by_id[identity]
-        if len(found) != 1:
-            cause = unknown_name("student", adjustment.student, by_name)
+    roster, taken = Roster(report.results), set()
+    # Scores come first: a change needs one to act on.
+    for adjustment in sorted(adjustments, key=lambda one: one.change is not None):
+        try:
+            result = roster.find(adjustment.student)
+            _require_a_mark(result, adjustment)
+        except LinmodError as cause:
             report.warnings.append(f"An adjustment was not applied. {cause}")
             continue
-        found[0].adjustments.append(adjustment)
-        if (adjustment.score or 0) > worth[adjustment.question]:
-            report.warnings.append(f"{found[0].student} has an adjustment above full marks.")
+        if (slot := _slot(result.student, adjustment)) in taken:
+            report.warnings.append(f"Two lines adjust the same mark of {result.student}.")
+        taken.add(slot)
+        result.adjustments.append(adjustment)
+    worth = {question.id: question.points for question in report.questions} | {"": report.max_score}
+    for result in report.results:
+        marks = result.scores | {"": result.score_before_penalty or 0}
+        touched = (a.question for a in result.adjustments if a.score or a.change)
+        if any(marks[question] > worth[question] for question in touched):
+            report.warnings.append(f"{result.student} has an adjustment above full marks.")
+    if lowered := [result.student for result in report.results if _note_lowered(result)]:
+        report.warnings.append(
+            f"A score in the adjustments lowers the mark of {listing(lowered)}. If you typed +1, "
+            "your spreadsheet dropped the sign: put the points in a column named change."
+        )
+
+
+def _require_a_mark(result: Result, adjustment: Adjustment) -> None:
+    has_mark = adjustment.question in result.scores or (
+        not adjustment.question and result.score is not None
+    )
+    if adjustment.change is not None and not has_mark:
+        raise LinmodError(f"{result.student} has no mark to change. Give a score.")
+
+
+def _note_lowered(result: Result) -> bool:
+    """A spreadsheet saves +1 as 1, and then nothing tells a bonus from a mark of 1."""
+    earned = {mark.id: mark.score for mark in result.marking.marks} if result.marking else {}
+    earned[""] = round(sum(earned.values()), 9)
+    lowered = [
+        f"{a.question or 'The total'} is lowered from {format_number(earned[a.question])} to "
+        f"{format_number(a.score)} by a score in the adjustments."
+        for a in result.adjustments
+        if a.score and a.score < earned.get(a.question, 0)
+    ]
+    result.concerns += [("Adjusted", text) for text in lowered]
+    return bool(lowered)

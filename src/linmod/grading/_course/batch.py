@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
@@ -13,9 +13,13 @@ from linmod.grading._checks import Checks
 from linmod.grading._course import matches, pages
 from linmod.grading._course.adjustments import apply_adjustments, read_adjustments
 from linmod.grading._course.entries import Entry, list_entries
+from linmod.grading._course.extensions import EXTENSIONS, read_extensions
 from linmod.grading._course.folder import ADJUSTMENTS, ResultsFolder, locked
 from linmod.grading._course.gradebook import Gradebook, open_gradebook
 from linmod.grading._course.grades import grades_csv
+from linmod.grading._course.late_evidence import Evidence, from_worksheet
+from linmod.grading._course.late_rule import RULES, late_rule
+from linmod.grading._course.lateness import apply_late_rule
 from linmod.grading._course.marker import Marker
 from linmod.grading._course.notebook import read_file
 from linmod.grading._course.records import Marking, Report, Result
@@ -36,6 +40,7 @@ class Options:
     column: str | None = None
     solution: Path | None = None
     require_confinement: bool = False
+    late: Mapping[str, str | None] = field(default_factory=dict)  # as `late_rule` takes them
 
 
 class Progress:
@@ -63,6 +68,8 @@ def grade_class(
     ids = [question.id for question in report.questions]
     ResultsFolder(out, checks.name)
     read_adjustments(out / ADJUSTMENTS, ids)
+    read_extensions(out / EXTENSIONS)
+    rule = late_rule(options.late, out / RULES)
     book = _open_gradebook(checks, out, options)
     own = [out, *checks.secrets, *filter(None, [options.gradebook, options.solution])]
     with ExitStack() as stack:
@@ -77,13 +84,23 @@ def grade_class(
         stack.enter_context(locked(out))
         folder = ResultsFolder(out, checks.name)
         folder.begin(report)
+        folder.keep_rule(rule)
         progress.start(report, submissions)
         _Queue(marker, folder, report, progress.advance).work(submissions, pool, runners, jobs)
         matched = matches.match(book, report) if book else {}
         # Read again: the instructor may have added some while the class was graded.
         apply_adjustments(report, read_adjustments(out / ADJUSTMENTS, ids))
+        apply_late_rule(report, rule, read_extensions(out / EXTENSIONS), _times(book, matched))
         _write(folder, report, matches.fill(book, matched, report) if book else None)
     return report
+
+
+def _times(book: Gradebook | None, matched: Mapping[str, Result]) -> dict[str, Evidence]:
+    """Of the gradebooks, only Moodle's tells when work came."""
+    if book is None or book.system != "Moodle":
+        return {}
+    header = next(row for row in book.sheet.rows if row[book.column] == book.title)
+    return from_worksheet(header, {matched[one.id].student: one.row for one in book.people})
 
 
 def _open_gradebook(checks: Checks, out: Path, options: Options) -> Gradebook | None:

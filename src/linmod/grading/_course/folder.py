@@ -14,6 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from linmod._errors import LinmodError, listing
+from linmod.grading._course.adjustments import ADJUSTMENTS_HEADER
+from linmod.grading._course.extensions import EXTENSIONS, EXTENSIONS_HEADER
+from linmod.grading._course.late_rule import RULES, LateRule
 from linmod.grading._course.records import FORMAT, Marking, Report
 
 RESULTS, ADJUSTMENTS, JOURNAL = "results.json", "adjustments.csv", "progress.jsonl"
@@ -41,7 +44,13 @@ class ResultsFolder:
         if not self._stored:
             self._write_results(report.to_json() | {"students": [], "complete": False})
         if not (self.path / ADJUSTMENTS).exists():
-            self.write(ADJUSTMENTS, b"student,question,score,comment\r\n")
+            self.write(ADJUSTMENTS, ADJUSTMENTS_HEADER)
+
+    def keep_rule(self, rule: LateRule) -> None:
+        if rule.words or (self.path / RULES).exists():
+            self.write(RULES, rule.to_bytes())
+        if rule.words and not (self.path / EXTENSIONS).exists():
+            self.write(EXTENSIONS, EXTENSIONS_HEADER)
 
     def remember(self, marking: Marking) -> None:
         with (self.path / JOURNAL).open("a", encoding="utf-8") as journal:
@@ -156,6 +165,7 @@ def _read_results(path: Path, assignment: str) -> dict[str, Any]:
 
 def _require_unclaimed(path: Path) -> None:
     names = sorted(child.name for child in path.glob("*") if not child.name.startswith("."))
+    names = [name for name in names if name not in (RULES, EXTENSIONS)]
     was_ours = ADJUSTMENTS in names and all(n in _OURS or ".edited-" in n for n in names)
     if names and not was_ours:
         raise LinmodError(

@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from datetime import datetime
 from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -18,7 +19,7 @@ from linmod.grading._course.notebook import Notebook
 from linmod.grading._course.records import Mark, Marking, Problem, QuestionInfo, Report, Result
 from linmod.grading._course.remarks import definitions, relevance, remarks
 from linmod.grading._course.runners import Runners
-from linmod.grading._course.submissions import Submission
+from linmod.grading._course.submissions import Submission, Upload
 from linmod.grading._course.work import Work, choose
 from linmod.grading._grade_cells import grade_cells, requests
 from linmod.grading._runner import Limits, RunnerError
@@ -55,6 +56,8 @@ class Marker:
         result = Result(
             submission.student, work.upload.entry.path, submission.system, submission.id
         )
+        result.handed_in = _time(work.upload)
+        result.attempts = sorted(set(filter(None, map(_time, submission.uploads))))
         return replace(result, late=work.late, cause=work.cause, notes=work.notes), work
 
     def fingerprint(self, work: Work, confinement: str) -> str:
@@ -93,6 +96,13 @@ class Marker:
             self._ids[n] for n, code in self._published.items() if own.get(n) == code
         ]
         result.code = _shown(_sources(work))
+
+
+def _time(upload: Upload) -> datetime | None:
+    try:
+        return datetime(*upload.label.time) if upload.label else None  # type: ignore[arg-type]
+    except (TypeError, ValueError):  # The name has no date, or an impossible one.
+        return None
 
 
 def _sources(work: Work) -> list[str]:

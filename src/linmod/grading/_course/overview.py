@@ -72,6 +72,7 @@ def attention(report: Report) -> list[tuple[Result, str, str]]:
     rows = [(result, "Unreadable", result.cause) for result in report.having("unreadable")]
     noted = [(result, _kind(result), " ".join(result.notes)) for result in report.results]
     rows += sorted((row for row in noted if row[2]), key=lambda row: _KINDS.index(row[1]))
+    rows += [(result, *concern) for result in report.results for concern in result.concerns]
     rows += [(result, "Missing", result.cause) for result in report.having("missing")]
     for result in report.results:
         if result.identical:

@@ -41,7 +41,6 @@ def feedback_page(report: Report, result: Result) -> bytes:
         result=result,
         marks={mark.id: mark for mark in marking.marks} if marking else {},
         problems={problem.cell: problem for problem in marking.problems} if marking else {},
-        adjusted={adjustment.question: adjustment for adjustment in result.adjustments},
         headlines=HEADLINES,
     )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field, fields
+from datetime import datetime
 from typing import Any, Literal, TypeVar
 
 from linmod.grading._course.sheets import format_number
@@ -56,25 +57,63 @@ def _known(kind: type[_Record], stored: dict[str, Any]) -> _Record:
 
 @dataclass(frozen=True)
 class Adjustment:
-    """An instructor's mark for one question, or for the total if `question` is empty."""
+    """An instructor's mark, or `change` to it, for one question or else for the total."""
 
     student: str
     question: str
     score: float | None
     comment: str
+    change: float | None = None
 
     @property
     def note(self) -> str:
-        subject = self.question or "Total"
-        if self.score is None:
+        if self.change is not None:
+            done = f"{'lowered' if self.change < 0 else 'raised'} by {_points(abs(self.change))}"
+        elif self.score is not None:
+            done = f"set to {format_number(self.score)}"
+        else:
             return f"Comment{self.question and ' on '}{self.question}: {self.comment}"
-        change = f"{subject} set to {format_number(self.score)} by the instructor"
-        return f"{change}: {self.comment}" if self.comment else f"{change}."
+        sentence = f"{self.question or 'Total'} {done} by the instructor"
+        return f"{sentence}: {self.comment}" if self.comment else f"{sentence}."
+
+    def to_json(self) -> dict[str, Any]:
+        return {k: v for k, v in asdict(self).items() if k != "change" or v is not None}
+
+
+def _points(number: float) -> str:
+    return f"{format_number(number)} point{'s' * (number != 1)}"
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """So many `points`, or a `share` of the score that comes to at `most` so many."""
+
+    points: float = 0
+    share: float = 0
+    most: float | None = None
+
+    def taken_from(self, score: float) -> float:
+        amount = self.points + self.share * score
+        return min(round(amount, 4), score, score if self.most is None else self.most)
+
+
+@dataclass(frozen=True)
+class Lateness:
+    """`words` and `rule` are for the student, and `doubt` is for the instructor."""
+
+    words: str
+    seconds: float | None
+    penalty: Penalty
+    rule: str
+    doubt: str
 
 
 @dataclass
 class Result:
-    """One row of grades.csv. `code` is shown on the feedback page and not stored."""
+    """One row of grades.csv. `code` is shown on the feedback page and not stored.
+
+    `concerns` are (kind, text) for the instructor alone. `attempts` holds each upload's time.
+    """
 
     student: str
     file: str = ""
@@ -88,6 +127,10 @@ class Result:
     adjustments: list[Adjustment] = field(default_factory=list)
     feedback: str = ""
     code: list[str] = field(default_factory=list)
+    concerns: list[tuple[str, str]] = field(default_factory=list)
+    handed_in: datetime | None = None
+    attempts: list[datetime] = field(default_factory=list)
+    lateness: Lateness | None = None
 
     @property
     def _set_by_hand(self) -> dict[str, float]:
@@ -97,12 +140,42 @@ class Result:
     def scores(self) -> dict[str, float]:
         marks = self.marking.marks if self.marking else ()
         adjusted = {question: s for question, s in self._set_by_hand.items() if question}
-        return {mark.id: mark.score for mark in marks} | adjusted
+        scores = {mark.id: mark.score for mark in marks} | adjusted
+        return {question: self._changed(question, score) for question, score in scores.items()}
+
+    def _changed(self, question: str, score: float) -> float:
+        changes = [a.change for a in self.adjustments if a.change and a.question == question]
+        return max(round(score + sum(changes), 9), 0) if changes else score
+
+    @property
+    def score_before_penalty(self) -> float | None:
+        scores = self.scores
+        total = self._set_by_hand.get("", round(sum(scores.values()), 9) if scores else None)
+        return None if total is None else self._changed("", total)
+
+    @property
+    def penalty(self) -> float:
+        """A total set by hand is final: it may allow for lateness already."""
+        if self.lateness is None or "" in self._set_by_hand:
+            return 0
+        return self.lateness.penalty.taken_from(self.score_before_penalty or 0)
 
     @property
     def score(self) -> float | None:
-        scores = self.scores
-        return self._set_by_hand.get("", round(sum(scores.values()), 9) if scores else None)
+        before = self.score_before_penalty
+        return None if before is None else round(before - self.penalty, 9)
+
+    @property
+    def late_note(self) -> str:
+        if self.lateness is None or not self.lateness.words:
+            return "Late." if self.late else ""
+        words, rule = self.lateness.words, self.lateness.rule
+        if self.penalty:
+            before = format_number(self.score_before_penalty or 0)
+            return f"{words}: {_points(self.penalty)} off {before} ({rule})."
+        if self.lateness.penalty != Penalty() and "" in self._set_by_hand:
+            return f"{words}; no penalty is taken from a total that the instructor set."
+        return f"{words}."
 
     @property
     def status(self) -> Status:
@@ -112,8 +185,7 @@ class Result:
 
     @property
     def note(self) -> str:
-        late = ["Late."] if self.late else []
-        notes = [self.cause, *late, *self.notes, *(a.note for a in self.adjustments)]
+        notes = [self.cause, self.late_note, *self.notes, *(a.note for a in self.adjustments)]
         return " ".join(filter(None, notes))
 
     def to_json(self) -> dict[str, Any]:
@@ -121,7 +193,11 @@ class Result:
         return {name: getattr(self, name) for name in names} | {
             "feedback": self.feedback and f"feedback/{self.feedback}",
             "identical_to_solution": self.identical,
-            "adjustments": [asdict(adjustment) for adjustment in self.adjustments],
+            "adjustments": [adjustment.to_json() for adjustment in self.adjustments],
+            "handed_in": self.handed_in and self.handed_in.isoformat(),
+            "seconds_late": self.lateness and self.lateness.seconds,
+            "score_before_penalty": self.score_before_penalty,
+            "late_penalty": self.penalty,
             "marking": asdict(self.marking) if self.marking else None,
         }
 

@@ -5,6 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from linmod._errors import LinmodError
+from linmod.grading._course.times import parse_time
+
 _CANVAS = re.compile(
     r"(?P<name>.+?)(?P<late>_(?:LATE|late))?_(?P<id>\d+)_(?P<attachment>\d+)_(?P<file>.+)"
 )
@@ -24,7 +27,6 @@ _BLACKBOARD = re.compile(
 _BRIGHTSPACE = re.compile(
     r"(?P<id>\d+)-\d+ - (?P<name>.+?) ?- (?P<time>[^-]*?\d{4}\b[^-]*?)(?: - (?P<file>.+))?"
 )
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
 @dataclass(frozen=True)
@@ -84,13 +86,7 @@ def blackboard_title(prefixes: set[str]) -> str:
 
 
 def _brightspace_time(text: str) -> tuple[int, ...]:
-    """Order `Mar 29, 2018 1205 PM` and `29 March 2018 905 AM`, whatever Python's locale."""
-    text = text.lower()
-    month = next((n for n, month in enumerate(_MONTHS, start=1) if month in text), 0)
-    found = re.search(r"(\d\d?)\D+(\d{4})\D+(\d\d?)[:_]?(\d\d)\s*([ap])?", text)
-    if not found:
+    try:
+        return parse_time(text).timetuple()[:5]
+    except LinmodError:
         return ()
-    day, year, hour, minute = (int(part) for part in found.groups()[:4])
-    if found[5]:
-        hour = hour % 12 + (12 if found[5] == "p" else 0)
-    return (year, month, day, hour, minute)

@@ -11,9 +11,14 @@ from typing import Any
 from linmod.grading._checks import Checks, load_assignment
 from linmod.grading._course.batch import record_confinement
 from linmod.grading._course.entries import list_entries
+from linmod.grading._course.extensions import Extension
+from linmod.grading._course.late_evidence import from_gradescope
+from linmod.grading._course.late_rule import LateRule, late_rule
+from linmod.grading._course.lateness import judge_lateness
 from linmod.grading._course.marker import Marker
 from linmod.grading._course.records import Result
 from linmod.grading._course.runners import Runners
+from linmod.grading._course.sheets import format_number
 from linmod.grading._course.submissions import Submission, Upload
 from linmod.grading._grade_cells import grade_cells
 from linmod.grading._runner import Limits, Runner
@@ -43,6 +48,9 @@ def main(root: Path, rehearse: bool) -> None:
                 grade_cells(runner, checks, ["pass"], marker.seed)
                 return
         result = _grade(root / "submission", marker, runners)
+    rule = late_rule(settings.get("late", {}))
+    if rule.amount:
+        _judge_lateness(result, rule, root / "submission_metadata.json", checks.max_score)
     document = _document(result, checks) | {"extra_data": {"confinement": report.confinement}}
     (root / "results").mkdir(exist_ok=True)
     (root / "results" / "results.json").write_text(json.dumps(document, indent=1))
@@ -57,6 +65,17 @@ def _grade(folder: Path, marker: Marker, runners: Runners) -> Result:
     if work.notebook:
         marker.complete(result, work, marker.run(work, "", runners))
     return result
+
+
+def _judge_lateness(result: Result, rule: LateRule, path: Path, max_score: float) -> None:
+    try:
+        metadata = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        metadata = None
+    evidence = from_gradescope(metadata)
+    judge_lateness(result, rule, evidence, Extension(), max_score)
+    if evidence.gap:
+        result.notes.append(f"{evidence.gap} No late penalty was taken.")
 
 
 def _document(result: Result, checks: Checks) -> dict[str, Any]:
@@ -78,7 +97,24 @@ def _document(result: Result, checks: Checks) -> dict[str, Any]:
         }
         for question, mark in zip(checks.questions, result.marking.marks, strict=True)
     ]
-    return {"output": f"Graded {result.file}. {result.note}".strip(), "tests": tests, **plain}
+    is_open = all(test["visibility"] == "visible" for test in tests)
+    note = result.note
+    if result.lateness and result.penalty:
+        # The marks before and after would give away the hidden questions' points.
+        tests.append(
+            {
+                "name": "Late penalty",
+                "score": -result.penalty,
+                "max_score": 0,
+                "status": "failed",
+                "output": f"{result.late_note} That leaves {format_number(result.score or 0)}.",
+                "visibility": "visible" if is_open else "after_published",
+            }
+        )
+        words = f"{result.lateness.words}. The penalty is {result.lateness.rule}."
+        note = " ".join([words, *result.notes])
+    output = f"Graded {result.file}. {note}".strip()
+    return {"score": result.score, "output": output, "tests": tests, **plain}
 
 
 if __name__ == "__main__":
