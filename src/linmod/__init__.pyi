@@ -33,6 +33,7 @@ from ._inference.linear_combination import linear_combination as linear_combinat
 from ._inference.partial_correlation import partial_correlation as partial_correlation
 from ._inference.power import power as power
 from ._inference.standardized_coef import standardized_coef as standardized_coef
+from ._inference.table.table import table as table
 from ._inference.tukey import tukey as tukey
 from ._models.correlated.feasible_wls import feasible_wls as feasible_wls
 from ._models.correlated.fixed_effects import fixed_effects as fixed_effects

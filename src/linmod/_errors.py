@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import functools
 import os
+import re
 import sys
 import warnings
 from collections.abc import Collection, Hashable, Iterable
@@ -13,6 +14,7 @@ from pathlib import Path
 from types import FrameType
 
 from linmod._legible import legible
+from linmod._names import canonical, flat, meanings
 
 # Cached properties put a frame of functools between two of ours.
 _INSIDE = (f"{Path(__file__).parent}{os.sep}", functools.__file__)
@@ -30,6 +32,14 @@ class LinmodError(ValueError):
 
     def __str__(self) -> str:
         return legible(super().__str__())
+
+
+class LinmodAttributeError(LinmodError, AttributeError):
+    """A result or a module has no such name."""
+
+
+class LinmodTypeError(LinmodError, TypeError):
+    """A call does not fit the function's signature."""
 
 
 class LinmodWarning(UserWarning):
@@ -63,14 +73,31 @@ def listing(items: Collection[object], most: int = 5) -> str:
 
 def unknown_name(kind: str, name: object, known: Iterable[object]) -> LinmodError:
     """The error for a name that is not among `known`, offering the nearest one."""
-    names = [str(candidate) for candidate in known]
+    names = [shown for shown in map(str, known) if shown != name]
     by_lower_case = {candidate.lower(): candidate for candidate in names}
-    nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
+    close = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
+    nearest = [names[j] for j in meanings(name, names)] or [by_lower_case[c] for c in close]
     if nearest:
-        advice = f"Did you mean {by_lower_case[nearest[0]]!r}?"
+        advice = f"Did you mean {nearest[0]!r}?"
     else:
         advice = f"The choices are {listing(names, most=20)}." if names else "There are none."
     return LinmodError(f"There is no {kind} {name!r}. {advice}")
+
+
+def position_of(kind: str, name: object, known: Iterable[object]) -> int:
+    """Where a coefficient or term stands among `known`, however its name was spelt."""
+    names = [flat(label) for label in known]
+    found = (
+        [names.index(name)] if isinstance(name, str) and name in names else meanings(name, names)
+    )
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise LinmodError(f"{name!r} could be any of {listing([names[j] for j in found])}.")
+    term = canonical(flat(name))
+    if parts := [each for each in names if canonical(re.sub(r"\[.*?\]+(?=:|$)", "", each)) == term]:
+        raise LinmodError(f"{name!r} is a term. Name a {kind} of it: {listing(parts, 20)}.")
+    raise unknown_name(kind, name, names)
 
 
 def require_choice(option: str, value: object, choices: Collection[object]) -> None:

@@ -16,6 +16,7 @@ from linmod._design.encoding import CONSTANT_TERM, Encoding, encode_columns, enc
 from linmod._design.name_lists import as_terms
 from linmod._design.rows import select_rows
 from linmod._errors import LinmodError, listing
+from linmod._guesses.order import check_order
 from linmod._types import Column, Data, Floats, Integers, Model
 
 ResponseKind = Literal["numeric", "several", "categorical"]
@@ -63,6 +64,8 @@ def build_design(
     weights, an instrument or one of `extras` (say `{"groups": "firm"}`). Terms are computed on the
     rows that remain, so the result is the same as if the dropped rows had never been there.
     """
+    if response != "several":
+        check_order(model, data)
     source, left, right = (
         _read_formula(model, data) if isinstance(model, str) else _read(model, data)
     )

@@ -13,7 +13,7 @@ from linmod._design import formula
 from linmod._design.columns import name_rows
 from linmod._design.encoding import CONSTANT_TERM, Encoding, encode_columns, encode_terms
 from linmod._design.tables import as_table, column_or_values, is_labelled
-from linmod._errors import LinmodError, unknown_name
+from linmod._errors import LinmodError, position_of
 from linmod._intercept import constant_column
 from linmod._types import Column, Data, Floats, Integers
 
@@ -91,10 +91,7 @@ class Design:
 
     def term_columns(self, term: str) -> tuple[int, ...]:
         """The columns of a term that the user named."""
-        for name, at in self.terms.items():
-            if name == term or name.replace(" ", "") == str(term).replace(" ", ""):
-                return at
-        raise unknown_name("term", term, self.terms)
+        return list(self.terms.values())[position_of("term", term, self.terms)]
 
     def column(self, given: Column, role: str) -> pd.Series:
         """A column named after fitting, or values for all the rows or just the kept ones."""

@@ -34,3 +34,15 @@ def format_p(p: float) -> str:
 def with_minus_signs(text: str) -> str:
     """The text with a true minus before each negative number. Other hyphens stay."""
     return re.sub(r"(?<!\w)-(?=\.?\d)", "−", text)
+
+
+def format_decimals(number: float, digits: int) -> str:
+    """`digits` decimals, and more where those would show fewer than two digits of the number."""
+    if number == 0 or not math.isfinite(number):
+        return format_number(number)
+    significant = min(max(digits, 1), 2)
+    exponent = int(f"{number:.{significant - 1}e}".partition("e")[2])
+    decimals = max(digits, significant - 1 - exponent)
+    if decimals > max(digits, 6):
+        return f"{number:.{significant - 1}e}"
+    return f"{number:.{max(digits, 1)}e}" if exponent >= 10 else f"{number:.{decimals}f}"

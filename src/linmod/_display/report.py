@@ -10,14 +10,16 @@ from html import escape
 
 import pandas as pd
 
+from linmod._display.escaping import left, one_line, right, width
 from linmod._display.numbers import format_number, format_p
+from linmod._guesses import ExplainsGuesses
 from linmod._legible import legible
 
 _WIDTH = 88
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Report:
+class Report(ExplainsGuesses):
     """What `summary()` returns. A column or fact called `p` is shown as a probability."""
 
     title: str
@@ -28,7 +30,7 @@ class Report:
     def __repr__(self) -> str:
         blocks = [textwrap.fill(self.title, _WIDTH, subsequent_indent="    ")]
         if rows := [list(map(legible, row)) for row in self._rows()]:
-            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+            widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
             blocks.append("\n".join(_text_row(row, widths) for row in rows))
         lines = _pack(self._facts()) + [textwrap.fill(note, _WIDTH) for note in self.notes]
         return legible("\n\n".join(filter(None, [*blocks, "\n".join(lines)])))
@@ -40,7 +42,11 @@ class Report:
             f'<p class="linmod-title"><strong>{escape(self.title)}</strong></p>',
         ]
         if rows := self._rows():
-            head = "".join(f'<th scope="col">{escape(cell)}</th>' for cell in rows[0])
+            sides = ["left", *["right"] * (len(rows[0]) - 1)]
+            head = "".join(
+                f'<th scope="col" style="text-align:{side}">{escape(cell)}</th>'
+                for cell, side in zip(rows[0], sides, strict=True)
+            )
             body = "".join(map(_html_row, rows[1:]))
             parts.append(
                 '<div style="overflow-x:auto"><table class="dataframe">'
@@ -61,13 +67,13 @@ class Report:
         ]
         corner = ", ".join(str(name) for name in self.table.index.names if name is not None)
         labels = [corner, *map(_name, self.table.index)]
-        return [list(row) for row in zip(labels, *columns, strict=True)]
+        return [list(map(one_line, row)) for row in zip(labels, *columns, strict=True)]
 
     def _facts(self) -> list[str]:
         return [f"{name} = {_cell(name, value)}" for name, value in self.facts.items()]
 
 
-class Reportable(ABC):
+class Reportable(ExplainsGuesses, ABC):
     """A result that shows itself as its `summary()`."""
 
     @abstractmethod
@@ -90,12 +96,11 @@ def _cell(label: object, value: object) -> str:
 
 
 def _text_row(row: Sequence[str], widths: Sequence[int]) -> str:
-    cells = (cell.rjust(width) for cell, width in zip(row[1:], widths[1:], strict=True))
-    return "  ".join([row[0].ljust(widths[0]), *cells])
+    return "  ".join([left(row[0], widths[0]), *map(right, row[1:], widths[1:])])
 
 
 def _html_row(row: Sequence[str]) -> str:
-    cells = "".join(f"<td>{escape(cell)}</td>" for cell in row[1:])
+    cells = "".join(f'<td style="text-align:right">{escape(cell)}</td>' for cell in row[1:])
     return f'<tr><th scope="row" style="text-align:left">{escape(row[0])}</th>{cells}</tr>'
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from linmod._errors import LinmodError, listing, unknown_name
+from linmod._errors import LinmodError, listing, position_of
 from linmod._inference.arguments import require_wald
 from linmod._models.ellipsoid import Ellipsoid
 from linmod._models.wald import WaldFit, critical_value
@@ -45,7 +45,4 @@ def confidence_ellipsoid(
 def _positions(fit: WaldFit, names: Sequence[str]) -> list[int]:
     known = list(fit._labels)
     wanted = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
-    for name in wanted:
-        if name not in known:
-            raise unknown_name("coefficient", name, known)
-    return [known.index(name) for name in wanted]
+    return [position_of("coefficient", name, known) for name in wanted]

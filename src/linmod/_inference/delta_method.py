@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -13,6 +12,7 @@ from linmod._errors import LinmodError, unknown_name
 from linmod._inference.arguments import require_wald
 from linmod._models.effects import estimates_table
 from linmod._models.wald import WaldFit
+from linmod._names import pieces
 from linmod._types import Floats
 
 
@@ -72,13 +72,6 @@ def _evaluate(fit: WaldFit, function: Callable[[pd.Series], Any], coef: Floats) 
 def one_by_one(combinations: Any) -> list[Any]:
     """Split at the commas outside brackets, or into rows: the combinations may be dependent."""
     if isinstance(combinations, str):
-        parts = [""]
-        for piece in re.split("(,)", combinations):
-            depth = sum(map(parts[-1].count, "([")) - sum(map(parts[-1].count, ")]"))
-            if piece == "," and depth <= 0:
-                parts.append("")
-            else:
-                parts[-1] += piece
-        return parts
+        return pieces(combinations, ",")
     rows = np.atleast_1d(np.asarray(combinations, dtype=object)).tolist()
     return [rows] if rows and np.ndim(rows[0]) == 0 and not isinstance(rows[0], str) else list(rows)

@@ -12,7 +12,7 @@ from linmod._errors import LinmodError
 from linmod._inference.arguments import require_classical
 from linmod._models.hypothesis import Hypothesis
 from linmod._models.linear import LinearFit
-from linmod._options import require_count, require_level
+from linmod._options import require_alpha, require_count
 from linmod._solver import triangle
 from linmod._types import Floats
 
@@ -41,7 +41,7 @@ def power(
     0.677
     """
     require_classical(fit, "power")
-    require_level(alpha, "alpha")
+    require_alpha(alpha)
     n, sigma = fit.n if n is None else n, fit.sigma if sigma is None else sigma
     require_count("n", n, least=fit.rank + 1)
     if not isinstance(sigma, Real) or not 0 < sigma < np.inf:

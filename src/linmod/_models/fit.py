@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ import pandas as pd
 from linmod._design import Design
 from linmod._design.columns import name_rows
 from linmod._display import Report, Reportable
-from linmod._errors import listing, warn
+from linmod._errors import listing, position_of, warn
+from linmod._names import meanings
 from linmod._solver import factorize
 from linmod._types import Data, Floats, Mask
 
@@ -145,6 +147,17 @@ class Fit(Reportable):
     @property
     def _known_coef(self) -> Floats:
         return np.where(self._kept, self._coef, 0.0)
+
+    def _labels_named(self, name: object) -> list[Any]:
+        """The labels of the coefficient, or else of the term, that a name means; perhaps none."""
+        labels, design = list(self._labels), self._design
+        if meanings(name, labels):
+            return [labels[position_of("coefficient", name, labels)]]
+        if meanings(name, design.terms):
+            columns = [design.names[j] for j in design.term_columns(str(name))]
+        else:
+            columns = [design.names[j] for j in meanings(name, design.names)]
+        return [each for each in labels if (each[-1] if type(each) is tuple else each) in columns]
 
     def _by_coefficient(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, self._labels, name=name, copy=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self, TypeAlias
@@ -14,7 +13,8 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from linmod._display import Report, Reportable
-from linmod._errors import LinmodError, unknown_name
+from linmod._errors import LinmodError
+from linmod._models.placeholders import with_placeholders
 from linmod._solver import factorize
 from linmod._types import Floats
 
@@ -93,14 +93,7 @@ def _parse(text: str, names: Sequence[str]) -> tuple[Floats, Floats]:
         raise LinmodError("The hypothesis is empty.")
     # Names such as `poly(x, 2)[1]` hold commas and operators, and formulaic reads no exponents,
     # so names and numbers are respelled before it sees them.
-    order = sorted(range(len(names)), key=lambda j: -len(names[j]))
-    spellings = "|".join(f"(?P<b{j}>{_any_spacing(names[j])})" for j in order)
-    pattern = rf"(?<![\w.])`?(?:{spellings})`?(?![\w.\[(:])"
-    plain = re.sub(pattern, lambda match: f"_{match.lastgroup}", text).replace("==", "=")
-    plain = re.sub(r"(?<![\w.])[\d.]+[eE][-+]?\d+", _without_exponent, plain)
-    for word in re.findall(r"(?<![\w.])[^\W\d][\w.]*(?:\([^)]*\))?(?:\[[^\]]*\])?", plain):
-        if not re.fullmatch(r"_b\d+", word):
-            raise unknown_name("coefficient", word, names)
+    plain = with_placeholders(text, names).replace("==", "=")
     try:
         sides = [_signed_sides(equation) for equation in plain.split(",")]
         parsed = LinearConstraints.from_spec(sides, [f"_b{j}" for j in range(len(names))])
@@ -110,14 +103,6 @@ def _parse(text: str, names: Sequence[str]) -> tuple[Floats, Floats]:
             "separated by commas, such as 'a = 0, b = 2 * c'."
         ) from error
     return parsed.constraint_matrix.astype(float), parsed.constraint_values.astype(float)
-
-
-def _any_spacing(name: str) -> str:
-    return r"\s*".join(re.escape(letter) for letter in name if not letter.isspace())
-
-
-def _without_exponent(number: re.Match[str]) -> str:
-    return np.format_float_positional(float(number[0]), trim="-")
 
 
 def _signed_sides(equation: str) -> str:

@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 
 from linmod._errors import LinmodError
-from linmod._options import require_level
+from linmod._options import require_probability
 from linmod._selection.criteria import Criteria
 from linmod._selection.moves import Move
 
@@ -66,7 +66,7 @@ def choose_rule(
     enter, stay = usual_enter if enter is None else enter, usual_stay if stay is None else stay
     for option, value in (("enter", enter), ("stay", stay)):
         if criterion == "p":
-            require_level(value, option)
+            require_probability(option, value)
         elif not isinstance(value, Real) or not 0 <= value < np.inf:
             raise LinmodError(f"{option}= must be an F value of at least 0; got {value!r}.")
     if criterion == "f":

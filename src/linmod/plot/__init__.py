@@ -4,6 +4,7 @@ Each plot draws on `ax=`, or else on a new figure, and returns the axes. None of
 matplotlib's settings; `use_style` is the one call that does.
 """
 
+from linmod._guesses import explain_guesses_in as _explain_guesses_in
 from linmod.plot._added_variable import added_variable
 from linmod.plot._autocorrelation import autocorrelation
 from linmod.plot._box_cox import box_cox
@@ -38,3 +39,5 @@ __all__ = [
     "subsets",
     "use_style",
 ]
+
+_explain_guesses_in(__name__)

@@ -6,9 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from linmod._diagnostics.auxiliary import require_least_squares
-from linmod._errors import LinmodError, listing, unknown_name
+from linmod._errors import LinmodError, listing, position_of
 from linmod._models.linear import LinearFit
 from linmod._models.wald import WaldFit
+from linmod._names import meanings
 from linmod._solver import least_squares
 from linmod._types import Floats
 from linmod.plot._canvas import GUIDE, axes, extremes, name_points, points
@@ -43,21 +44,16 @@ def added_variable(fit: LinearFit, term: str, *, labels: int = 3, ax: Axes | Non
 
 def coefficient_position(fit: WaldFit, name: str) -> int:
     """The position of an estimated coefficient, named by itself or by its one-column term."""
-    names = [str(label) for label in fit._labels]
-    matches = [j for j, label in enumerate(names) if label == name] or [
-        j for j, label in enumerate(names) if label.replace(" ", "") == str(name).replace(" ", "")
-    ]
-    if not matches and name in fit.terms:
-        design = fit._design
-        parts = [design.names[j] for j in design.terms[name]]
+    names, design = list(fit._labels), fit._design
+    if not meanings(name, names) and meanings(name, design.terms):
+        parts = [design.names[j] for j in design.term_columns(name)]
         if len(parts) > 1 or parts[0] not in names:
             raise LinmodError(f"{name!r} has several coefficients. Name one: {listing(parts, 20)}.")
-        matches = [names.index(parts[0])]
-    if not matches:
-        raise unknown_name("coefficient", name, names)
-    if not fit._kept[matches[0]]:
+        name = parts[0]
+    position = position_of("coefficient", name, names)
+    if not fit._kept[position]:
         raise LinmodError(f"{name!r} is aliased, so it has no estimate to plot.")
-    return matches[0]
+    return position
 
 
 def points_and_line(ax: Axes, x: Floats, y: Floats, line: Floats) -> None:

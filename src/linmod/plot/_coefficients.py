@@ -76,8 +76,7 @@ def chosen_coefficients(fits: Sequence[WaldFit], terms: str | Sequence[str] | No
         return [label for label in every if label not in constants] or every
     shown = []
     for term in [terms] if isinstance(terms, str) else terms:
-        parts = [f._design.names[j] for f in fits for j in f._design.terms.get(term, ())]
-        if found := [label for label in [term, *parts] if label in every]:
+        if found := [label for fit in fits for label in fit._labels_named(term)]:
             shown += found
         else:
             shown.append(fits[0]._labels[coefficient_position(fits[0], term)])

@@ -86,9 +86,12 @@ class OrderedFit(CategoricalFit):
     @property
     def cutpoints(self) -> pd.DataFrame:
         """The cut points cₖ between neighbouring outcomes, in the columns of `tidy()`."""
+        return self._cutpoints(0.95)
+
+    def _cutpoints(self, level: float) -> pd.DataFrame:
         p, names = len(self._coef), [f"{a}|{b}" for a, b in pairwise(outcome_levels(self._design))]
         estimates, root = self._maximum.parameters[p:], self._parameter_root[p:]
-        return estimates_table(estimates, root, self._cov.df, pd.Index(names, name="term"), 0.95)
+        return estimates_table(estimates, root, self._cov.df, pd.Index(names, name="term"), level)
 
     @property
     def _response(self) -> Response:

@@ -64,11 +64,13 @@ class Shortcuts:
             if frame.f_globals is namespace:
                 own.add(frame.f_code)
                 return
-            path, caller = (frame.f_code,), frame.f_back
+            if _passes_on(frame):
+                return
+            path, caller = (frame.f_code,), _caller(frame)
             while caller is not None and caller.f_globals is not namespace:
                 if len(path) > 2:  # deeper than a function under two decorators
                     return
-                path, caller = (caller.f_code, *path), caller.f_back  # type: ignore[assignment]
+                path, caller = (caller.f_code, *path), _caller(caller)  # type: ignore[assignment]
             if caller is not None:
                 called[path] = frame.f_globals.get("__name__", "")
 
@@ -139,6 +141,18 @@ class Shortcuts:
                 break
             value = getattr(value, attribute, None)
         return value
+
+
+def _passes_on(frame: FrameType) -> bool:
+    """Every function of linmod is called through the code that explains a wrong argument."""
+    return _within(frame.f_globals.get("__name__"), "linmod._guesses")
+
+
+def _caller(frame: FrameType) -> FrameType | None:
+    caller = frame.f_back
+    while caller is not None and _passes_on(caller):
+        caller = caller.f_back
+    return caller
 
 
 def _replaces(statement: ast.stmt) -> bool:
