@@ -16,6 +16,7 @@ import linmod as lm
 from linmod._guesses.arguments import ARGUMENTS
 from linmod._guesses.attributes import ATTRIBUTES
 from linmod._guesses.functions import FUNCTIONS
+from linmod.grading._runner.shortcuts import Shortcuts
 
 F = "dist ~ speed"
 CARS = lm.datasets.load("cars").assign(x=lambda d: d.speed, g=np.arange(50) % 3)
@@ -171,3 +172,20 @@ def test_arrays_in_the_order_of_statsmodels():
     with pytest.warns(lm.LinmodWarning, match="may be swapped"):
         lm.ols(CARS.dist, CARS[["speed"]])
     assert lm.multivariate(CARS.speed, CARS[["dist", "g"]]).coef.shape == (2, 2)
+
+
+@pytest.mark.parametrize(
+    ("code", "used"),
+    [
+        ("lm.datasets.load('cars'), lm.datasets.names()", ()),
+        ("lm.ols(F, CARS)", ("linmod", "linmod.ols")),
+        ("lm.vif(FIT)", ("linmod", "linmod.vif")),
+        ("FIT.conf_int()", ("linmod",)),
+    ],
+)
+def test_the_grader_sees_which_function_was_really_called(code, used):
+    scope = {"lm": lm, "F": F, "CARS": CARS, "FIT": FIT}
+    shortcuts = Shortcuts(scope, ["linmod", "linmod.ols", "linmod.vif"])
+    with shortcuts.watching():
+        exec(code, scope)
+    assert shortcuts.used == used

@@ -39,3 +39,11 @@ def test_names_stay_text_in_html():
     html = lm.ols(X, [1, 3, 2, 5])._repr_html_()
     assert "<script>" not in html
     assert html.count("&lt;script&gt;") == 2
+
+
+def test_numbers_align_on_the_right_without_a_style_sheet_and_beside_wide_letters():
+    fit = lm.ols(pd.DataFrame({"価格": [1.0, 2, 4, 3], "a\nb": [0, 1, 0, 2]}), [1, 3, 2, 50])
+    html = fit._repr_html_()
+    assert html.count("<td") == html.count('<td style="text-align:right"') == 18
+    lines = repr(fit).split("\n\n")[1].replace("価格", "1234").splitlines()
+    assert [len(line) for line in lines] == [len(lines[0])] * 4

@@ -38,7 +38,7 @@ def wrong_function(module: str, name: str, has: Collection[str]) -> LinmodAttrib
         dataset = name.removeprefix("load_").removeprefix("fetch_").lower()
         known = dataset in linmod.datasets.names()
         advice = f"Use lm.datasets.load({dataset!r})." if known else None
-    elif module != "linmod" and name in linmod.__all__:
+    elif module != "linmod" and name in dir(linmod):
         advice = f"Use lm.{name}."
     advice = (
         advice

@@ -9,7 +9,7 @@ _RULE = "With arrays, X comes first: linmod takes (X, y), and statsmodels takes 
 
 def check_order(X: object, y: object) -> None:
     """Speak up where one response is expected, and X is a vector though y is a table."""
-    first, second = getattr(X, "shape", ()), getattr(y, "shape", ())
+    first, second = (list(getattr(each, "shape", ())) for each in (X, y))
     if len(first) != 1 or len(second) != 2:
         return
     if second[1] > 1:
