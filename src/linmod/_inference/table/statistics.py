@@ -10,10 +10,10 @@ import numpy as np
 
 from linmod._display.escaping import one_line
 from linmod._display.numbers import format_decimals
-from linmod._display.side_by_side import Cell, Row
 from linmod._errors import LinmodError
 from linmod._guesses.messages import wrong_attribute
 from linmod._inference.table.columns import Column
+from linmod._inference.table.result import Cell, Row
 from linmod._models.correlated.fixed_effects import FixedEffectsFit
 from linmod._models.fit import Fit
 

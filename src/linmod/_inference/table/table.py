@@ -10,10 +10,10 @@ import numpy as np
 
 from linmod._display.escaping import one_line
 from linmod._display.numbers import format_decimals, format_p
-from linmod._display.side_by_side import Cell, ModelTable, Row
 from linmod._errors import LinmodError, require_choice
 from linmod._inference.table.coefficients import Names, choose_rows
 from linmod._inference.table.columns import Column, columns_of, name_fits
+from linmod._inference.table.result import Cell, ModelTable, Row
 from linmod._inference.table.statistics import Statistics, description_rows, statistic_rows
 from linmod._models.fit import Fit
 from linmod._options import require_count, require_level
