@@ -6,8 +6,18 @@ import platform
 from importlib import import_module, metadata
 from pathlib import Path
 
-GROUPS = ("library", "grading", "digits", "growth", "building")
-PACKAGES = ("numpy", "scipy", "pandas", "statsmodels", "scikit-learn", "nbgrader")
+GROUPS = (
+    "start_up",
+    "library",
+    "lasso",
+    "subsets",
+    "panel",
+    "grading",
+    "digits",
+    "growth",
+    "building",
+)
+PACKAGES = ("numpy", "scipy", "pandas", "statsmodels", "scikit-learn", "pyfixest", "nbgrader")
 
 
 def _machine() -> str:
@@ -17,7 +27,7 @@ def _machine() -> str:
     processor = names[0] if names else platform.processor()
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in PACKAGES)
     return (
-        f"{os.cpu_count()} cores ({processor}), one BLAS thread, {platform.system()}, "
+        f"{os.cpu_count()} cores ({processor}), one thread, {platform.system()}, "
         f"Python {platform.python_version()}, {versions}."
     )
 
@@ -25,15 +35,24 @@ def _machine() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)}; by default all")
-    chosen = parser.parse_args().groups or GROUPS
+    parser.add_argument(
+        "--seeds", type=int, default=6, help="for the ratios that depend on the data"
+    )
+    parser.add_argument("--quick", action="store_true", help="tiny inputs, to see that it runs")
+    options = parser.parse_args()
+    chosen = options.groups or GROUPS
+    if options.seeds < 1:
+        parser.error("--seeds must be at least 1")
     if unknown := set(chosen) - set(GROUPS):
         parser.error(f"there is no group {min(unknown)!r}")
     # Before NumPy is imported, here and in every process that is started.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    os.environ.update(NUMBA_NUM_THREADS="1", RAYON_NUM_THREADS="1")  # pyfixest's threads
+    scale = import_module("benchmarks.measuring").Scale(options.quick, range(options.seeds))
     print(_machine())
     for group in chosen:
-        print(f"\n## {group.capitalize()}\n")
-        for line in import_module(f"benchmarks.{group}").table():
+        print(f"\n## {group.capitalize().replace('_', '-')}\n")
+        for line in import_module(f"benchmarks.{group}").table(scale):
             print(line, flush=True)
 
 

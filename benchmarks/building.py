@@ -7,13 +7,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.measuring import duration, header, row, seconds
+from benchmarks.measuring import Scale, duration, header, row, seconds
 
 ROOT = Path(__file__).resolve().parents[1]
 EDIT = "\n```{code-cell} ipython3\nprint(f'edited {6 * 7} times')\n```\n"
 
 
-def table() -> Iterator[str]:
+def table(scale: Scale) -> Iterator[str]:
+    if scale.quick:
+        yield "Not run: the book has no small size."
+        return
     yield header("Build", "Time")
     with TemporaryDirectory() as folder:
         copy = Path(folder, "book")

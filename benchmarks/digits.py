@@ -15,12 +15,12 @@ from numpy.typing import ArrayLike
 from sklearn.linear_model import LinearRegression
 
 import linmod as lm
-from benchmarks.measuring import has_r, header, in_r, row
+from benchmarks.measuring import Scale, has_r, header, in_r, row
 
 FOLDER = Path(os.environ.get("NIST_DATA", "/usr/share/gretl/data/nist"))
 
 
-def table() -> Iterator[str]:
+def table(scale: Scale) -> Iterator[str]:
     files = sorted(FOLDER.glob("*.dat"))
     if not files:
         yield f"Not run: {FOLDER} has no .dat files. Install gretl-data, or set NIST_DATA."

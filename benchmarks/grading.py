@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks import five_questions
 from benchmarks.classroom import write_class
-from benchmarks.measuring import COMPARISON, comparison, seconds
+from benchmarks.measuring import COMPARISON, Scale, comparison, seconds
 from linmod import _material
 
 IMPORTS = "import numpy, scipy.stats, pandas, matplotlib.pyplot"
@@ -21,12 +21,12 @@ subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
-def table() -> Iterator[str]:
+def table(scale: Scale) -> Iterator[str]:
     yield COMPARISON
     with TemporaryDirectory() as name:
-        yield _five_questions(Path(name))
+        yield _five_questions(Path(name), *scale.pick((300, 12), quick=(3, 1)))
     with TemporaryDirectory() as name:
-        yield _further_submissions(Path(name))
+        yield _further_submissions(Path(name), scale.pick(100, quick=2))
 
 
 def grade_class(size: int) -> tuple[float, int]:
@@ -39,21 +39,21 @@ def grade_class(size: int) -> tuple[float, int]:
     return elapsed, memory
 
 
-def _five_questions(folder: Path) -> str:
+def _five_questions(folder: Path, size: int, their_size: int) -> str:
     """A class for each tool, start-up included. nbgrader's is smaller only to save time."""
-    expected = five_questions.write_for_linmod(folder, 300)
+    expected = five_questions.write_for_linmod(folder, size)
     ours, _, scores = _grade(folder, "five.py", "class", "--jobs", "1")
     assert scores == expected
-    theirs, scores = five_questions.grade_with_nbgrader(folder / "course", 12)
-    assert scores == expected[:12]
+    theirs, scores = five_questions.grade_with_nbgrader(folder / "course", their_size)
+    assert scores == expected[:their_size]
     work = "five questions and a plot, for each notebook, `--jobs 1`"
-    return comparison(work, ours / 300, "nbgrader", theirs / 12)
+    return comparison(work, ours / size, "nbgrader", theirs / their_size)
 
 
-def _further_submissions(folder: Path) -> str:
+def _further_submissions(folder: Path, further: int) -> str:
     solution = (_material.folder("solutions") / "ols.ipynb").read_text("utf-8")
     times = []
-    for size in (5, 105):
+    for size in (5, 5 + further):
         (folder / f"class{size}").mkdir()
         for number in range(size):
             own = solution.replace("import numpy as np", f"import numpy as np  # {number}", 1)
@@ -64,7 +64,7 @@ def _further_submissions(folder: Path) -> str:
         times.append(elapsed)
     (start,) = seconds(lambda: subprocess.run([sys.executable, "-c", IMPORTS], check=True))
     work = "each further solved `ols` notebook, `--jobs 1`"
-    return comparison(work, (times[1] - times[0]) / 100, f"`{IMPORTS}`", start)
+    return comparison(work, (times[1] - times[0]) / further, f"`{IMPORTS}`", start)
 
 
 def _grade(folder: Path, *arguments: str) -> tuple[float, int, list[float]]:

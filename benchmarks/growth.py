@@ -8,10 +8,10 @@ import numpy as np
 
 import linmod as lm
 from benchmarks.grading import grade_class
-from benchmarks.library import sample
-from benchmarks.measuring import duration, header, peak_bytes, row, seconds
+from benchmarks.measuring import Scale, duration, header, peak_bytes, row, sample, seconds
 
 Fitting = Callable[[np.ndarray, np.ndarray], Any]
+RAISED = "⁰¹²³⁴⁵⁶⁷"
 
 
 def _groups(y: np.ndarray) -> np.ndarray:
@@ -35,16 +35,17 @@ FITS: dict[str, Fitting] = {
 }
 
 
-def table() -> Iterator[str]:
+def table(scale: Scale) -> Iterator[str]:
     yield header("Work", "Size", "Time", "× that at a tenth", "Memory", "× that at a tenth")
-    yield _line(
-        "OLS", "10⁷ × 20", *(_cost(lambda X, y: lm.ols(X, y).se, n) for n in (10**6, 10**7))
-    )
+    power, size = scale.pick((6, 3000), quick=(4, 30))
+    costs = (_cost(lambda X, y: lm.ols(X, y).se, 10**k) for k in (power, power + 1))
+    yield _line("OLS", f"10{RAISED[power + 1]} × 20", *costs)
     for name, fit in FITS.items():
-        yield _line(name, "10⁶ × 20", _cost(fit, 10**5), _cost(fit, 10**6))
-    yield _line(
-        "grading `ols` on all cores", "3,000 notebooks", grade_class(300), grade_class(3000)
-    )
+        yield _line(
+            name, f"10{RAISED[power]} × 20", _cost(fit, 10 ** (power - 1)), _cost(fit, 10**power)
+        )
+    classes = grade_class(size // 10), grade_class(size)
+    yield _line("grading `ols` on all cores", f"{size:,} notebooks", *classes)
 
 
 def _cost(fit: Fitting, n: int) -> tuple[float, int]:

@@ -1,19 +1,45 @@
-"""Clocks, memory, R, and the lines of a Markdown table."""
+"""Data, clocks, memory, R, and the lines of a Markdown table."""
 
 import json
 import shutil
 import subprocess
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 Work = Callable[[], Any]
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A quick run uses tiny inputs: it shows that the answers agree, and its times mean nothing."""
+
+    quick: bool
+    seeds: range
+
+    def pick(self, full: T, *, quick: T) -> T:
+        return quick if self.quick else full
+
+
+def sample(
+    n: int, p: int, rho: float = 0.0, active: int = 10, *, seed: int = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Normal predictors whose neighbours have correlation rho, a few of which matter."""
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((n, p))
+    for j in range(1, p if rho else 0):
+        X[:, j] = rho * X[:, j - 1] + np.sqrt(1 - rho**2) * X[:, j]
+    coef = np.zeros(p)
+    coef[rng.permutation(p)[:active]] = rng.standard_normal(min(active, p))
+    return X, 1 + X @ coef + rng.standard_normal(n)
 
 
 def seconds(*works: Work, rounds: int = 5) -> list[float]:
@@ -77,6 +103,19 @@ COMPARISON = header("Work", "linmod", "Peer", "Peer's time", "Peer ÷ linmod")
 
 def comparison(work: str, ours: float, peer: str, theirs: float) -> str:
     """A line under `COMPARISON`."""
-    ratio = theirs / ours
-    shown = f"{ratio:.3g}" if ratio < 100 else f"{ratio:,.0f}"
-    return row(work, duration(ours), peer, duration(theirs), shown)
+    return row(work, duration(ours), peer, duration(theirs), _ratio(theirs / ours))
+
+
+def over_seeds(work: str, peer: str, times: Sequence[tuple[float, float]]) -> str:
+    """The same for our time and the peer's on each seed. Each cell is a range."""
+    ours, theirs = np.transpose(times)
+
+    def span(values: np.ndarray, shown: Callable[[float], str]) -> str:
+        return f"{shown(values.min())} to {shown(values.max())}"
+
+    cells = span(ours, duration), peer, span(theirs, duration), span(theirs / ours, _ratio)
+    return row(work, *cells)
+
+
+def _ratio(value: float) -> str:
+    return f"{value:.3g}" if value < 100 else f"{value:,.0f}"

@@ -1,4 +1,4 @@
-"""Type aliases shared across the library."""
+"""Type aliases shared across the library. A DataFrame is an `ArrayLike`, so none needs pandas."""
 
 from __future__ import annotations
 
@@ -6,17 +6,16 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
-Model: TypeAlias = str | pd.DataFrame | ArrayLike
+Model: TypeAlias = str | ArrayLike
 """An estimator's first argument: a formula, or the predictors X."""
 
-Data: TypeAlias = pd.DataFrame | Mapping[str, Any] | ArrayLike
+Data: TypeAlias = Mapping[str, Any] | ArrayLike
 """An estimator's second argument: the formula's data, or the response y."""
 
 Column: TypeAlias = str | ArrayLike

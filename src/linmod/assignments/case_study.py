@@ -6,10 +6,9 @@ from functools import cache
 from typing import Literal
 
 import numpy as np
-import pandas as pd
-from scipy import stats
 
 import linmod as lm
+from linmod._lazy import pd, stats
 from linmod._types import Floats
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 
@@ -54,7 +53,10 @@ def reflected_range(X: Floats, y: Floats, j: int) -> tuple[float, float]:
 
 
 def dfbetas_range(X: Floats, y: Floats, j: int) -> tuple[float, float]:
-    moves = lm.dfbetas(lm.ols(X, y)).to_numpy()[:, j]
+    A = np.linalg.pinv(X)
+    e, rest = y - X @ A @ y, 1 - np.diag(X @ A)
+    s_without = np.sqrt((e @ e - e**2 / rest) / (len(y) - len(A) - 1))
+    moves = A[j] * e / rest / (s_without * np.linalg.norm(A[j]))
     return float(moves.min()), float(moves.max())
 
 
@@ -63,12 +65,16 @@ def two_sets_of_errors(rng: np.random.Generator) -> tuple[Floats, Floats]:
     return first, first + rng.normal(0, 2, size=len(first))
 
 
+def standard_error(values: Floats) -> float:
+    return float(values.std(ddof=1) / np.sqrt(len(values)))
+
+
 def compare_errors(first: Floats, second: Floats) -> tuple[float, float]:
-    return float(np.mean(second**2 - first**2)), float(stats.sem(second**2 - first**2))
+    return float(np.mean(second**2 - first**2)), standard_error(second**2 - first**2)
 
 
 def unpaired(first: Floats, second: Floats) -> tuple[float, float]:
-    spread = np.hypot(stats.sem(first**2), stats.sem(second**2))
+    spread = np.hypot(standard_error(first**2), standard_error(second**2))
     return compare_errors(first, second)[0], float(spread)
 
 
@@ -209,7 +215,7 @@ assignment = Assignment(
                     "The pairing is right. Which divisor does the standard deviation use?",
                 ),
                 Mistake(
-                    lambda a, b: (compare_errors(a, b)[0], stats.sem((b - a) ** 2)),
+                    lambda a, b: (compare_errors(a, b)[0], standard_error((b - a) ** 2)),
                     "The difference of two squares is not the square of the difference.",
                 ),
                 Mistake(

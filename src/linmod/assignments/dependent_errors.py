@@ -5,17 +5,34 @@ from __future__ import annotations
 from functools import cache, partial
 
 import numpy as np
-from scipy import linalg, signal, stats
 
 import linmod as lm
+from linmod._lazy import stats
 from linmod._types import Floats, Integers
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 
 PACKAGES = ["linmod", "statsmodels", "sklearn", "linearmodels"]
 
 
+def autoregression(shocks: Floats, *phi: float) -> Floats:
+    """Along the last axis, each value is its shock plus `phi` times the values before it."""
+    z = shocks.T.copy()
+    for t in range(1, len(z)):
+        z[t] += sum(weight * z[t - lag] for lag, weight in enumerate(phi[:t], start=1))
+    return z.T
+
+
 def series(rng: np.random.Generator, n: int) -> Floats:
-    return np.asarray(signal.lfilter([1], [1, -0.9, 0.3], rng.normal(size=n)))
+    return autoregression(rng.normal(size=n), 0.9, -0.3)
+
+
+def standardized(z: Floats) -> Floats:
+    return np.asarray((z - z.mean(axis=-1, keepdims=True)) / z.std(axis=-1, keepdims=True))
+
+
+def toeplitz(first_row: Floats) -> Floats:
+    steps = np.arange(len(first_row))
+    return np.asarray(first_row[np.abs(steps[:, None] - steps)])
 
 
 def regression(rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -31,7 +48,7 @@ def clustered(rng: np.random.Generator) -> tuple[Floats, Floats, Integers]:
 
 
 def correlations(n: int, rho: float) -> Floats:
-    return np.asarray(linalg.toeplitz(rho ** np.arange(n)))
+    return toeplitz(rho ** np.arange(n, dtype=np.float64))
 
 
 def durbin_watson(e: Floats) -> float:
@@ -52,7 +69,7 @@ def autocorrelations_per_pair(z: Floats, order: int) -> Floats:
 
 
 def solve_yule_walker(r: Floats) -> Floats:
-    return np.asarray(linalg.solve_toeplitz(r[:-1], r[1:]))
+    return np.asarray(np.linalg.solve(toeplitz(r[:-1]), r[1:]), dtype=np.float64)
 
 
 def prais_winsten(
@@ -74,7 +91,7 @@ def sandwich_se(X: Floats, y: Floats, kernel: Floats) -> Floats:
 
 
 def bartlett(n: int, width: int) -> Floats:
-    return np.asarray(linalg.toeplitz(np.maximum(1 - np.arange(n) / width, 0)))
+    return toeplitz(np.maximum(1 - np.arange(n) / width, 0))
 
 
 def bartlett_without_last(n: int, lags: int) -> Floats:
@@ -107,8 +124,8 @@ def postwar_with_indicators() -> tuple[float, float]:
 def trend_rejections() -> float:
     u = np.random.default_rng(0).normal(size=(40_000, 50))
     u[:, 0] /= np.sqrt(1 - 0.7**2)
-    y = signal.lfilter([1], [1, -0.7], u)
-    r = stats.zscore(y, axis=1) @ stats.zscore(np.arange(50)) / 50
+    y = autoregression(u, 0.7)
+    r = standardized(y) @ standardized(np.arange(50.0)) / 50
     return float(np.mean(48 * r**2 / (1 - r**2) > stats.f.ppf(0.95, 1, 48)))
 
 
@@ -152,7 +169,7 @@ assignment = Assignment(
             "q2",
             "durbin_watson",
             reference=durbin_watson,
-            inputs=lambda rng: (stats.zscore(series(rng, 25)) * rng.uniform(1, 5),),
+            inputs=lambda rng: (standardized(series(rng, 25)) * rng.uniform(1, 5),),
             forbid=PACKAGES,
             mistakes=[
                 Mistake(

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
 from numpy.polynomial import Polynomial
 
 import linmod as lm
+from linmod._lazy import pd
 from linmod._types import Floats
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
-from scipy import special, stats
 
 import linmod as lm
+from linmod._lazy import special, stats
 from linmod._types import Floats
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 
 LIBRARIES = ["linmod", "statsmodels", "sklearn", "scipy.optimize"]
+
+
+def expit(eta: Floats) -> Floats:
+    return np.asarray(np.exp(-np.logaddexp(0, -eta)))
+
+
+def normal_cdf(z: float) -> float:
+    return math.erfc(-z / math.sqrt(2)) / 2
 
 
 def design(rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -32,7 +42,7 @@ def logit_irls(X: Floats, y: Floats, steps: int = 25, power: int = 1) -> Floats:
     """IRLS with the weights raised to `power`."""
     beta = np.zeros(X.shape[1])
     for _ in range(steps):
-        pi = special.expit(X @ beta)
+        pi = expit(X @ beta)
         w = pi * (1 - pi)
         beta = beta + np.linalg.solve((X.T * w**power) @ X, X.T @ (w ** (power - 1) * (y - pi)))
     return beta
@@ -101,7 +111,9 @@ def tobit_with_divided_logarithm(X: Floats, y: Floats, beta: Floats, sigma: floa
 
 def slope_among_positives() -> float:
     """Given y*, x has mean (y* + 1)/2 and variance 1/2, however the rows are chosen by y*."""
-    variance = 2 * float(stats.truncnorm.var(0.5**0.5, np.inf))
+    cut = math.sqrt(0.5)
+    hazard = math.exp(-(cut**2) / 2) / math.sqrt(2 * math.pi) / normal_cdf(-cut)
+    variance = 2 * (1 + cut * hazard - hazard**2)
     return (variance / 2) / (variance / 4 + 0.5)
 
 
@@ -111,7 +123,7 @@ def ordered_problem(rng: np.random.Generator) -> tuple[Floats, Floats]:
 
 
 def ordered_probabilities(eta: Floats, cuts: Floats) -> Floats:
-    return np.asarray(np.diff(special.expit(cuts - eta[:, None]), prepend=0, append=1))
+    return np.asarray(np.diff(expit(cuts - eta[:, None]), prepend=0, append=1))
 
 
 assignment = Assignment(
@@ -120,7 +132,7 @@ assignment = Assignment(
         Function(
             "q1",
             "new_probability",
-            reference=lambda p, b: special.expit(special.logit(p) + b),
+            reference=lambda p, b: expit(np.log(p / (1 - p)) + b),
             inputs=odds_problem,
             forbid=LIBRARIES,
             mistakes=[
@@ -133,7 +145,7 @@ assignment = Assignment(
                 ),
                 Mistake(lambda p, b: p / (1 - p) * np.exp(b), "These are the new odds."),
                 Mistake(
-                    lambda p, b: special.expit(p + b),
+                    lambda p, b: expit(p + b),
                     "b is a change in the log odds, and p is not log odds.",
                 ),
             ],
@@ -279,13 +291,13 @@ assignment = Assignment(
             "q8",
             "censored_slope",
             # By Stein's lemma the slope is P(y* > 0), and y* is N(−1, 2).
-            reference=lambda: stats.norm.cdf(-(0.5**0.5)),
+            reference=lambda: normal_cdf(-(0.5**0.5)),
             within=0.01,
             mistakes=[
                 Mistake(1.0, "This is the latent slope. Regress the censored response."),
                 Mistake(slope_among_positives, "This drops the zeros. Use all the rows."),
                 Mistake(
-                    lambda: stats.norm.cdf(0.5**0.5),
+                    lambda: normal_cdf(0.5**0.5),
                     "This is the share of rows that are censored. Check the sign of the intercept.",
                 ),
             ],

@@ -6,9 +6,9 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
-from scipy import stats
 
 import linmod as lm
+from linmod._lazy import stats
 from linmod._types import Floats
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
-from scipy import special, stats
 
 import linmod as lm
+from linmod._lazy import special, stats
 from linmod._types import Floats
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 
@@ -29,7 +31,7 @@ def long_sample(rng: np.random.Generator) -> tuple[Floats, Floats, Floats, float
 
 
 def normal_loglik(X: Floats, y: Floats, beta: Floats, variance: float) -> float:
-    return float(stats.norm.logpdf(y, X @ beta, np.sqrt(variance)).sum())
+    return float(-np.sum(np.log(2 * np.pi * variance) + (y - X @ beta) ** 2 / variance) / 2)
 
 
 def normal_mle(X: Floats, y: Floats, lost: int = 0, power: float = 1) -> tuple[Floats, float]:
@@ -89,7 +91,11 @@ def three_tests(successes: int, n: int, null: float) -> tuple[float, float, floa
 def counts_with_estimate(rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
     X, waits = gentle_waiting_times(rng)
     y = rng.poisson(3 * waits).astype(float)
-    return X, y, lm.poisson(X, y).coef.to_numpy()
+    beta = np.linalg.lstsq(X, np.log(y + 0.5))[0]
+    for _ in range(30):  # Newton's method for the Poisson likelihood
+        mu = np.exp(X @ beta)
+        beta = beta + np.linalg.solve(X.T @ (mu[:, None] * X), X.T @ (y - mu))
+    return X, y, np.asarray(beta, dtype=np.float64)
 
 
 def sandwich(X: Floats, y: Floats, beta: Floats, *, weighted: bool, by_row: bool) -> Floats:
@@ -112,7 +118,7 @@ def wald_coverage(variance_at_truth: bool = False) -> float:
     share = np.arange(41) / 40
     variance = 0.05 * 0.95 / 40 if variance_at_truth else share * (1 - share) / 40
     covers = np.abs(share - 0.05) <= 1.96 * np.sqrt(variance)
-    return float(stats.binom.pmf(np.arange(41), 40, 0.05) @ covers)
+    return sum(math.comb(40, k) * 0.05**k * 0.95 ** (40 - k) for k in range(41) if covers[k])
 
 
 assignment = Assignment(

@@ -7,9 +7,9 @@ from functools import cache, partial
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import linprog
 
 import linmod as lm
+from linmod._lazy import optimize
 from linmod._types import Floats
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 
@@ -54,7 +54,7 @@ def solve(X: Floats, y: Floats) -> Floats:
 def lad_without_negatives(X: Floats, y: Floats) -> Floats:
     n, p = X.shape
     cost, A = np.r_[np.zeros(p), np.ones(2 * n)], np.hstack([X, np.eye(n), -np.eye(n)])
-    return np.asarray(linprog(cost, A_eq=A, b_eq=y).x[:p])
+    return np.asarray(optimize.linprog(cost, A_eq=A, b_eq=y).x[:p])
 
 
 def huber_fit(

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 
 import numpy as np
-from scipy import integrate, stats
 
 import linmod as lm
 from linmod._types import Floats, Integers
@@ -111,14 +111,22 @@ def honest_error(X: Floats, y: Floats) -> float:
     return float(np.mean(np.square(errors)))
 
 
+def mean_square_of_largest(*, signed: bool) -> float:
+    """Of ten independent N(0, 1) variables, by summing over its distribution function."""
+    z = np.linspace(-8 if signed else 0, 8, 16_001)
+    inside = np.array([math.erf(value / math.sqrt(2)) for value in z])
+    below = (1 + inside) / 2 if signed else inside
+    return float(((z[1:] + z[:-1]) / 2) ** 2 @ np.diff(below**10))
+
+
 def signed_search_df() -> float:
     """The mean square of the largest of ten independent N(0, 1) variables."""
-    return float(stats.norm.expect(lambda z: 10 * z**2 * stats.norm.cdf(z) ** 9))
+    return mean_square_of_largest(signed=True)
 
 
 def search_df() -> float:
     """The mean of the largest of ten independent χ²(1) variables."""
-    return float(integrate.quad(lambda t: 1 - stats.chi2.cdf(t, 1) ** 10, 0, 60)[0])
+    return mean_square_of_largest(signed=False)
 
 
 assignment = Assignment(

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import special, stats
 
 import linmod as lm
+from linmod._lazy import stats
 from linmod._types import Floats
 from linmod.grading import Assignment, Choice, Function, Mistake, Simulation, Value
 
@@ -52,7 +52,7 @@ def saturating_fit(x: Floats, y: Floats) -> tuple[float, float]:
 
 
 def normal_loglik(X: Floats, y: Floats, power: float) -> float:
-    e = residuals(X, special.boxcox(y, power))
+    e = residuals(X, np.expm1(power * np.log(y)) / power if power else np.log(y))
     return float(-len(y) / 2 * (np.log(2 * np.pi * np.mean(e**2)) + 1))
 
 

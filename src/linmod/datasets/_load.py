@@ -7,9 +7,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-import pandas as pd
-
 from linmod._errors import unknown_name
+from linmod._lazy import pd
 
 _DATA = files("linmod.datasets") / "data"
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from linmod._errors import listing
-from linmod.grading._describe import describe, describe_shape
+from linmod._lazy import has_pandas, pd
+from linmod.grading._describe import describe, describe_shape, is_labelled
 
 
 class WrongForm(Exception):
@@ -114,7 +114,7 @@ def _conform_part(answer: Any, reference: Any, part: str) -> Any:
 
 
 def _as_dict(answer: Any, reference: dict[Any, Any]) -> dict[Any, Any]:
-    if isinstance(answer, pd.Series | pd.DataFrame):
+    if is_labelled(answer):
         with suppress(TypeError):  # Labels may be lists, which cannot be keys.
             answer = dict(answer.items())
     # Keys are part of the question, except where finding them is the task.
@@ -127,7 +127,7 @@ def _as_dict(answer: Any, reference: dict[Any, Any]) -> dict[Any, Any]:
 
 
 def _as_parts(answer: Any, reference: tuple[Any, ...] | list[Any]) -> tuple[Any, ...]:
-    if isinstance(answer, pd.Series | pd.Index | np.ndarray):
+    if _is_array(answer):
         rows = np.atleast_1d(np.squeeze(np.asarray(answer)))
         answer = list(rows) if len(rows) == len(reference) else answer
     if not isinstance(answer, tuple | list) or len(answer) != len(reference):
@@ -136,7 +136,7 @@ def _as_parts(answer: Any, reference: tuple[Any, ...] | list[Any]) -> tuple[Any,
 
 
 def _as_set(answer: Any, reference: Iterable[Any]) -> set[Any]:
-    if isinstance(answer, np.ndarray | pd.Series | pd.Index):
+    if _is_array(answer):
         answer = np.ravel(answer).tolist()
     items = [answer] if isinstance(answer, str | numbers.Real) else answer
     spelling = {_folded(item): item for item in reference}
@@ -148,18 +148,26 @@ def _as_set(answer: Any, reference: Iterable[Any]) -> set[Any]:
     raise WrongForm(describe(answer), "a set or list")
 
 
+def _is_array(value: object) -> bool:
+    return isinstance(value, np.ndarray) or (
+        has_pandas() and isinstance(value, pd.Series | pd.Index)
+    )
+
+
 def _hashable(item: object) -> object:
     return tuple(item) if isinstance(item, list) else item
 
 
 def _aligned(answer: Any, reference: Any) -> Any:
     """Put labelled values in the reference's order, where both carry the same text labels."""
+    if not is_labelled(reference):
+        return answer
     if isinstance(reference, pd.Series):
         if isinstance(answer, pd.DataFrame) and 1 in answer.shape:
             answer = answer.squeeze(axis=1 if answer.shape[1] == 1 else 0)
         if isinstance(answer, dict) and set(answer) == set(reference.index):
             return [answer[label] for label in reference.index]
-    if isinstance(reference, pd.Series | pd.DataFrame) and type(answer) is type(reference):
+    if type(answer) is type(reference):
         axis: Any
         for axis, (got, wanted) in enumerate(zip(answer.axes, reference.axes, strict=True)):
             named = all(isinstance(label, str) for label in (*wanted, *got))
@@ -210,6 +218,6 @@ def _entry(cell: Any) -> float | bool | str:
         1, abs(cell.real)
     ):
         return float(cell.real)
-    if cell is pd.NA:
+    if has_pandas() and cell is pd.NA:
         return np.nan
     raise TypeError

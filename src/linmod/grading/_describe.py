@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import numbers
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from linmod._lazy import has_pandas, pd
 from linmod.grading._runner import Opaque
+
+
+def is_labelled(value: object) -> TypeGuard[pd.Series[Any] | pd.DataFrame]:
+    return has_pandas() and isinstance(value, pd.Series | pd.DataFrame)
 
 
 def describe(value: object) -> str:
@@ -26,7 +30,7 @@ def describe(value: object) -> str:
             "method": "an uncalled method",
         }
         return kinds.get(value.type_name, f"an object of type `{value.type_name}`")
-    if isinstance(value, np.ndarray | pd.Series | pd.DataFrame):
+    if isinstance(value, np.ndarray) or is_labelled(value):
         kind = "an array" if isinstance(value, np.ndarray) else f"a {type(value).__name__}"
         text = any(isinstance(entry, str) for entry in np.asarray(value).flat[:100])
         return f"{kind} of shape {value.shape}{' that holds text' if text else ''}"
@@ -52,7 +56,7 @@ def describe_call(name: str, arguments: tuple[Any, ...]) -> str:
 
 
 def _argument(value: object) -> str:
-    if isinstance(value, np.ndarray | pd.Series | pd.DataFrame):
+    if isinstance(value, np.ndarray) or is_labelled(value):
         kind = "array" if isinstance(value, np.ndarray) else type(value).__name__
         return f"<{kind} of {' × '.join(map(str, value.shape)) or 1}>"
     if isinstance(value, float):

@@ -4,6 +4,10 @@ The judge's side is `runner`, `session` and `children`; the submission's is `chi
 `warm` is the process between them. docs/confinement.md says what is protected.
 """
 
+from typing import TYPE_CHECKING
+
+import lazy_loader
+
 from linmod.grading._runner.answers import collect
 from linmod.grading._runner.decoder import DecodeError, decode
 from linmod.grading._runner.encoder import encode
@@ -20,7 +24,11 @@ from linmod.grading._runner.records import (
     Run,
     RunnerError,
 )
-from linmod.grading._runner.runner import Runner
+
+if TYPE_CHECKING:
+    from linmod.grading._runner.runner import Runner
+else:  # A notebook's `check` starts no process, so it need not load all that does.
+    __getattr__, _, _ = lazy_loader.attach(__name__, submod_attrs={"runner": ["Runner"]})
 
 __all__ = [
     "Answer",

@@ -9,9 +9,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from linmod._errors import LinmodError
+from linmod._lazy import pd
 from linmod.grading._runner.encoder import MAX_VALUE_BYTES, RAW_KINDS
 from linmod.grading._runner.records import Opaque
 

@@ -11,9 +11,9 @@ from json import JSONEncoder
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from linmod._errors import LinmodError
+from linmod._lazy import has_pandas, pd
 from linmod.grading._runner.records import Opaque
 
 MAX_VALUE_BYTES = 24 * 2**20
@@ -87,12 +87,12 @@ class _Encoder:
             return _opaque(value)
 
     def plain(self, value: Any, depth: int) -> Any:
-        if value is None or value is pd.NA or value is pd.NaT:
+        if value is None or (has_pandas() and (value is pd.NA or value is pd.NaT)):
             return None
         if isinstance(value, str):
             self.spend(len(value))
             return str.__str__(value)
-        if isinstance(value, pd.Timestamp | np.datetime64):
+        if isinstance(value, np.datetime64) or (has_pandas() and isinstance(value, pd.Timestamp)):
             return ["time", str(value)]
         if isinstance(value, numbers.Number | np.bool_):
             return _number(value)
@@ -108,10 +108,13 @@ class _Encoder:
             return ["frozenset" if isinstance(value, frozenset) else "set", self.each(value, depth)]
         if isinstance(value, np.ndarray):
             return self.array(value, depth)
-        return self.labelled(value, depth)
+        if has_pandas():
+            return self.labelled(value, depth)
+        raise TypeError
 
     def array(self, value: Any, depth: int) -> list[Any]:
-        if isinstance(value, np.ma.MaskedArray) and value.mask.any():
+        # Asking for np.ma imports it.
+        if type(value) is not np.ndarray and np.ma.is_masked(value):
             value = np.where(value.mask, np.nan, value.data)
         array = np.asarray(value)
         if array.dtype.kind in RAW_KINDS:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import importlib
 import os
 import sys
 import tempfile
@@ -100,6 +101,8 @@ class Runner:
                 access = readable.access([*self._hidden, root])
                 Settings(self.limits, access, self._confined, self._newest_landlock).save(root)
                 self._started = root, Forking(root) if self._forks else Spawning(root)
+                # Answers may hold tables. Load it now, and not while a notebook's clock runs.
+                importlib.import_module("pandas")
             return self._started
 
     def _require_open(self) -> None:
