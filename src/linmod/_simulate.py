@@ -77,14 +77,15 @@ def simulate(
     cov: CovarianceKind = "classical",
     lags: int | None = None,
     groups: Column | None = None,
+    time: Column | None = None,
     intercept: bool = True,
 ) -> Simulation:
     """Draw y = Xβ + σε `reps` times with X fixed, and fit each sample by least squares.
 
     X gets an intercept as in `ols`, and `coef` then starts with it. `sigma` is one number or one
     for each row. The named laws of ε have mean 0 and variance 1 (`"t"` has 5 degrees of freedom);
-    or pass a function `errors(rng, shape)` that returns one sample in each row. `cov`, `lags` and
-    `groups` choose the standard errors, as in `with_cov`.
+    or pass a function `errors(rng, shape)` that returns one sample in each row. `cov`, `lags`,
+    `groups` and `time` choose the standard errors, as in `with_cov`.
 
     >>> runs = lm.simulate(np.arange(20), [1.0, 0.5], sigma=2, reps=4000, seed=1)
     >>> runs.coef.mean().round(1).tolist()
@@ -98,7 +99,7 @@ def simulate(
     design = build_design(X, np.zeros(len(as_table(X, "X"))), intercept=intercept)
     factor = _full_rank(design)
     truth, scale = _truth(coef, design), _scale(sigma, design)
-    sandwich = choose_sandwich(cov, design, factor, lags=lags, groups=groups)
+    sandwich = choose_sandwich(cov, design, factor, lags=lags, groups=groups, time=time)
 
     size = max(1, _BATCH // design.n)
     shapes = [(min(size, reps - done), design.n) for done in range(0, reps, size)]
@@ -137,6 +138,9 @@ def _fit_batch(
     s = np.sqrt(rss / (len(Q) - factor.rank))
     if sandwich is None:
         se = np.outer(s, np.linalg.norm(R_inverse, axis=1))
+    elif sandwich.overlap is not None:
+        roots = (sandwich.covariance(R_inverse, Q * e[:, None]).root for e in residuals)
+        se = np.array([np.linalg.norm(root, axis=1) for root in roots])
     else:
         # β̂ⱼ = Σ aᵢyᵢ, where a is row j of TQᵀ, so its scores are aᵢeᵢ.
         pooled = (sandwich.pool((residuals * a).T) for a in R_inverse @ Q.T)

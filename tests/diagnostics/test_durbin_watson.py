@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import linalg, stats
+from scipy import linalg, sparse, stats
 
 import linmod as lm
 from linmod._diagnostics.durbin_watson import beta_tails, exact_tails
@@ -26,7 +26,9 @@ def test_durbin_watson_against_simulation_with_weights_and_no_intercept():
 @pytest.mark.parametrize("d", [1.7, 1.85, 2.0, 2.2])
 def test_the_beta_approximation_is_close(d):
     Q = np.linalg.qr(np.vander(np.linspace(0, 1, 400), 4))[0]
-    np.testing.assert_allclose(beta_tails(d, Q), exact_tails(d, Q), rtol=2e-3)
+    differences = sparse.csr_array(np.diff(np.eye(len(Q)), axis=0))
+    law = d, differences.T @ differences, Q, sparse.csr_array((len(Q), 0))
+    np.testing.assert_allclose(beta_tails(*law), exact_tails(*law), rtol=2e-3)
 
 
 def test_a_long_series_states_its_approximation():

@@ -143,7 +143,7 @@ def test_missing_values_drop_whole_rows_and_are_counted(estimate):
     assert fit.residuals.index.isin(DATA.index[2:-1]).all()
 
 
-@each([*WEIGHTED, *SHRUNKEN])
+@each([*WEIGHTED, *SHRUNKEN, *PANEL, *map(Estimator, ("iv", "lad", "m_estimate"))])
 def test_a_zero_or_missing_weight_is_a_dropped_row(estimate):
     weights = np.concatenate([[0, 0, np.nan], DATA["w"].iloc[3:]])
     fit = estimate(DATA, weights=weights)
@@ -216,6 +216,12 @@ def test_the_order_of_the_rows_changes_nothing(estimate):
     fit, shuffled = estimate(DATA, "x + z"), estimate(DATA.sample(frac=1, random_state=0), "x + z")
     assert_allclose(shuffled.tidy(), fit.tidy(), rtol=1e-7)
     assert_allclose(shuffled.fitted.loc[DATA.index], fit.fitted, atol=1e-7)
+
+
+@each(SERIAL)
+def test_the_order_of_the_rows_changes_nothing_if_time_is_given(estimate):
+    data = DATA.assign(when=np.arange(N))
+    assert_allclose(estimate(data.iloc[::-1], time="when").tidy(), estimate(DATA).tidy(), rtol=1e-7)
 
 
 @each([each for each in EVERY if each.name not in ("gls", "iv")])

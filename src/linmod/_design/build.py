@@ -129,7 +129,7 @@ def _read(X: Model, y: Data) -> tuple[pd.DataFrame, _Side, _Side]:
     if list(responses.columns) == ["y1"] and not tables.is_labelled(y):
         responses.columns = pd.Index(["y"])
     unshared = responses.loc[:, ~responses.columns.isin(predictors.columns)]
-    source = pd.concat([unshared, predictors], axis="columns")
+    source = pd.concat([unshared, predictors], axis="columns", sort=False)
     return source, _Side(responses), _Side(predictors)
 
 

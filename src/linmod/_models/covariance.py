@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Literal, get_args
 
 import numpy as np
@@ -16,12 +17,19 @@ from scipy import sparse
 
 from linmod._design import Design
 from linmod._design.columns import name_rows
+from linmod._design.rows import combination_numbers
 from linmod._errors import LinmodError, require_choice, warn
+from linmod._models.time_order import TimeOrder, read_groupings, time_order
 from linmod._options import require_count
 from linmod._solver import Factorization, triangle
-from linmod._types import Column, Floats
+from linmod._types import Column, Floats, Integers
 
 CovarianceKind = Literal["classical", "HC0", "HC1", "HC2", "HC3", "HAC", "cluster"]
+
+_INDEFINITE = (
+    "Clustering in several ways gave some combinations of the coefficients a negative variance, "
+    "which is set to 0. This happens with few groups, or with a dummy for each group."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +40,13 @@ class Covariance:
         root: (p, k) L with V = LLᵀ, and a zero row for an aliased coefficient.
         df: the degrees of freedom of its t statistics; infinite for z statistics.
         label: how the summary names it.
+        notes: what else the summary says of it.
     """
 
     root: Floats
     df: float
     label: str = "classical"
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,19 +55,42 @@ class Sandwich:
 
     Every choice makes S from the scores xᵢeᵢ by a linear map of the rows, `pool`: the HC
     estimators rescale each row, clustering sums the rows of a group, and HAC sums moving windows.
+    Clustering in two ways counts the cells twice, so it takes the middle made by `overlap` away.
     """
 
     pool: Callable[[Floats], Floats]
     df: float
     label: str
+    notes: tuple[str, ...] = ()
+    overlap: Callable[[Floats], Floats] | None = None
 
     def covariance(self, R_inverse: Floats, scores: Floats) -> Covariance:
         """The sandwich for scores (n, rank) in the orthonormal basis XR⁻¹, whose bread is I."""
-        S = self.pool(scores)
+        S, notes = self.pool(scores), self.notes
         if not np.isfinite(S).all():
-            return Covariance(np.full_like(R_inverse, np.nan), self.df, self.label)
-        # V = (XᵀX)⁻¹M(XᵀX)⁻¹ = R⁻¹·SᵀS·R⁻ᵀ
-        return Covariance(R_inverse @ triangle(S).T, self.df, self.label)
+            return Covariance(np.full_like(R_inverse, np.nan), self.df, self.label, notes)
+        if self.overlap is None:
+            # V = (XᵀX)⁻¹M(XᵀX)⁻¹ = R⁻¹·SᵀS·R⁻ᵀ
+            return Covariance(R_inverse @ triangle(S).T, self.df, self.label, notes)
+        twice = self.overlap(scores)
+        variances, directions = np.linalg.eigh(S.T @ S - twice.T @ twice)
+        rounding = 1e-13 * np.sum(S**2)
+        if (variances < -rounding).any():
+            warn(_INDEFINITE)
+            notes = (*notes, _INDEFINITE)
+        root = directions * np.sqrt(np.where(variances > rounding, variances, 0))
+        return Covariance(R_inverse @ root, self.df, self.label, notes)
+
+
+def require_own_options(kind: str, lags: object, groups: object, time: object) -> None:
+    """Refuse an option that this kind of covariance would ignore."""
+    for option, value in (("lags", lags), ("time", time)):
+        if value is not None and kind != "HAC":
+            raise LinmodError(f"{option}= belongs to the 'HAC' covariance, not to {kind!r}.")
+    if groups is not None and kind not in ("cluster", "HAC"):
+        raise LinmodError(
+            f"groups= belongs to the 'cluster' and 'HAC' covariances, not to {kind!r}."
+        )
 
 
 def choose_sandwich(
@@ -67,12 +100,11 @@ def choose_sandwich(
     *,
     lags: int | None = None,
     groups: Column | None = None,
+    time: Column | TimeOrder | None = None,
 ) -> Sandwich | None:
     """The estimator that `with_cov(kind, ...)` asks for, or None for the classical one."""
     require_choice("kind", kind, get_args(CovarianceKind))
-    for option, value, owner in (("lags", lags, "HAC"), ("groups", groups, "cluster")):
-        if value is not None and kind != owner:
-            raise LinmodError(f"{option}= belongs to the {owner!r} covariance, not to {kind!r}.")
+    require_own_options(kind, lags, groups, time)
     n, df = len(factor.X), len(factor.X) - factor.rank
     if kind == "classical":
         return None
@@ -80,11 +112,10 @@ def choose_sandwich(
         warn(f"{kind} standard errors are NaN: there are as many coefficients as rows.")
         return Sandwich(lambda scores: scores * np.nan, df, kind)
     if kind == "HAC":
-        return _newey_west(n, df, lags)
+        order = time if isinstance(time, TimeOrder) else time_order(design, time, groups)
+        return _newey_west(order, df, lags)
     if kind == "cluster":
-        if groups is None:
-            raise LinmodError("The 'cluster' covariance needs groups=, a column name or values.")
-        return _cluster(design.column(groups, "groups"), df)
+        return _cluster(read_clusters(design, groups), df)
     if kind in ("HC0", "HC1"):
         scale = np.sqrt(n / df) if kind == "HC1" else 1.0
         return Sandwich(lambda scores: scale * scores, df, kind)  # M = scale²·Σ eᵢ²xᵢxᵢᵀ
@@ -104,27 +135,51 @@ def _leverage_adjusted(kind: str, leverage: Floats, index: pd.Index, df: int) ->
     return Sandwich(lambda scores: scores / divisor[:, None], df, kind)
 
 
-def _cluster(groups: pd.Series, df: int) -> Sandwich:
-    """CR1: sums within groups, scaled by G/(G − 1) · (n − 1)/(n − p)."""
-    codes, levels = pd.factorize(groups)
-    n, G = len(codes), len(levels)
-    if G < 2:
-        raise LinmodError(f"Clustering needs at least two groups; {groups.name!r} has one.")
+def read_clusters(design: Design, groups: Column | None) -> list[pd.Series]:
+    """Each way of clustering: `groups`, or else the fit's own."""
+    if groups is not None:
+        return read_groupings(design, groups)
+    if "groups" not in design.extras:
+        raise LinmodError("The 'cluster' covariance needs groups=, a column name or values.")
+    return [design.extras["groups"]]
+
+
+def _cluster(ways: list[pd.Series], df: int) -> Sandwich:
+    """CR1, and for several ways the inclusion and exclusion of Cameron, Gelbach and Miller."""
+    codes = [pd.factorize(groups)[0] for groups in ways]
+    counts = [int(each.max()) + 1 for each in codes]
+    if min(counts) < 2:
+        name = ways[counts.index(1)].name
+        raise LinmodError(f"Clustering needs at least two groups; {name!r} has one.")
+    added, removed = [_group_sums(each, df) for each in codes], list[sparse.csr_array]()
+    for size in range(2, len(ways) + 1):
+        for some in combinations(codes, size):
+            cells = combination_numbers(pd.DataFrame(np.column_stack(some)))
+            (added if size % 2 else removed).append(_group_sums(cells, df))
+    label = f"cluster ({' and '.join(map(str, counts))} groups)"
+    overlap = sparse.vstack(removed).dot if removed else None
+    return Sandwich(sparse.vstack(added).dot, min(counts) - 1, label, overlap=overlap)
+
+
+def _group_sums(codes: Integers, df: int) -> sparse.csr_array:
+    """The matrix that sums within groups, scaled by the root of G/(G − 1) · (n − 1)/(n − p)."""
+    n, G = len(codes), int(codes.max()) + 1
     scale = np.sqrt(G / (G - 1) * (n - 1) / df)
-    membership = sparse.csr_array((np.full(n, scale), (codes, np.arange(n))), shape=(G, n))
-    return Sandwich(lambda scores: membership @ scores, G - 1, f"cluster ({G} groups)")
+    return sparse.csr_array((np.full(n, scale), (codes, np.arange(n))), shape=(G, n))
 
 
-def _newey_west(n: int, df: int, lags: int | None) -> Sandwich:
-    """Rows j apart share L + 1 − j windows of length L + 1, which gives Bartlett's weights."""
+def _newey_west(order: TimeOrder, df: int, lags: int | None) -> Sandwich:
+    """Periods j apart share L + 1 − j windows of length L + 1, which gives Bartlett's weights."""
     if lags is None:
-        lags = min(int(4 * (n / 100) ** (2 / 9)), n - 1)
-    require_count("lags", lags, least=0, most=n - 1)
+        longest = int(np.bincount(order.unit).max())
+        lags = min(int(4 * (longest / 100) ** (2 / 9)), longest - 1)
+    require_count("lags", lags, least=0, most=len(order.unit) - 1)
     width = lags + 1
 
     def window_sums(scores: Floats) -> Floats:
-        running = np.cumsum(np.pad(scores, ((width, width - 1), (0, 0))), axis=0)
+        padded = np.pad(order.spread(scores, width - 1), ((width, width - 1), (0, 0)))
+        running = np.cumsum(padded, axis=0)
         sums: Floats = (running[width:] - running[:-width]) / np.sqrt(width)
         return sums
 
-    return Sandwich(window_sums, df, f"HAC ({lags} lag{'s' * (lags != 1)})")
+    return Sandwich(window_sums, df, f"HAC ({lags} lag{'s' * (lags != 1)})", order.notes)

@@ -111,7 +111,12 @@ class LinearFit(WaldFit):
         return pd.Series(np.sqrt(self.rss / quantiles), ["lower", "upper"], name="sigma")
 
     def with_cov(
-        self, kind: CovarianceKind, *, lags: int | None = None, groups: Column | None = None
+        self,
+        kind: CovarianceKind,
+        *,
+        lags: int | None = None,
+        groups: Column | None = None,
+        time: Column | None = None,
     ) -> Self:
         """The same estimates with another covariance, which every test and interval then uses.
 
@@ -119,16 +124,18 @@ class LinearFit(WaldFit):
 
         - `"HC0"` has M = Σ eᵢ²xᵢxᵢᵀ, for unequal variances. `"HC1"` scales it by n/(n − p);
           `"HC2"` and `"HC3"` divide each eᵢ² by 1 − hᵢ and by (1 − hᵢ)².
-        - `"HAC"` is Newey-West for rows in time order: Bartlett weights up to `lags`, by default
-          ⌊4(n/100)^(2/9)⌋, with no prewhitening and no small-sample adjustment.
-        - `"cluster"` is CR1 for dependence within `groups`, with G − 1 degrees of freedom.
+        - `"HAC"` is Newey-West: Bartlett weights up to `lags`, with no prewhitening and no
+          small-sample adjustment. The default is ⌊4(T/100)^(2/9)⌋, where the longest series has T
+          rows. `time` and `groups` say which rows are neighbours, as in `durbin_watson`.
+        - `"cluster"` is CR1 for dependence within `groups`, with G − 1 degrees of freedom. A list
+          such as `["firm", "year"]` clusters in both ways, and G is then the smaller count.
 
         >>> fit = lm.ols("dist ~ speed", lm.datasets.load("cars"))
         >>> fit.with_cov("HC3").se.round(3).tolist()
         [5.932, 0.428]
         """
         factor = self._solution.factor
-        sandwich = choose_sandwich(kind, self._design, factor, lags=lags, groups=groups)
+        sandwich = choose_sandwich(kind, self._design, factor, lags=lags, groups=groups, time=time)
         if sandwich is None:
             return replace(self, _cov=classical_covariance(self._solution))
         scores = factor.basis * self._solution.whitened_residuals[:, None]

@@ -117,7 +117,8 @@ class WaldFit(Fit):
 
     def _notes(self) -> list[str]:
         label = self._cov.label
-        return [f"Standard errors: {label}."] * (label != "classical") + super()._notes()
+        named = [f"Standard errors: {label}."] * (label != "classical")
+        return [*named, *self._cov.notes, *super()._notes()]
 
 
 def squared_distance(gap: Floats, root: Floats) -> float:

@@ -5,8 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from pandas.api.types import infer_dtype
 
 from linmod._design import columns
+from linmod._design.periods import clock
 from linmod._diagnostics.auxiliary import (
     fitted_with_ties,
     require_least_squares,
@@ -32,7 +35,8 @@ def residuals(
     """Residuals against the fitted values, or against `by`: a column name or values.
 
     A good fit leaves a level, even band; the red curve is a local average. A weighted fit shows
-    √w·e. The `labels` largest residuals are named.
+    √w·e. The `labels` largest residuals are named. To see them in time order, pass the dates
+    as `by`.
 
     >>> fit = lm.ols("Volume ~ Girth", lm.datasets.load("trees"))
     >>> lm.plot.residuals(fit, by="Height").get_xlabel()
@@ -41,10 +45,14 @@ def residuals(
     require_least_squares(fit, "plot.residuals")
     e = fit._solution.whitened_residuals
     named = extremes(e, labels)
+    dated = False
     if by is None:
         name, values = "Fitted value", pd.Series(fitted_with_ties(fit))
     else:
-        name, values = name_of(by), columns.as_variable(fit._design.column(by, "by"))
+        name, values = name_of(by), fit._design.column(by, "by")
+        if dated := infer_dtype(values) in ("datetime64", "datetime", "date", "period"):
+            values = pd.Series(np.asarray(date2num(clock(values)), np.float64))  # type: ignore[no-untyped-call]
+        values = columns.as_variable(values)
     ax = axes(ax, name, "Residual" if fit._design.weights is None else "Weighted residual")
     if columns.is_categorical(values):
         x, levels = np.asarray(values.cat.codes, dtype=np.float64), values.cat.categories
@@ -53,6 +61,9 @@ def residuals(
     else:
         x = columns.as_numbers(values)
         trend(ax, x, e)
+    if dated:
+        ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))  # type: ignore[no-untyped-call]
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     ax.axhline(0, **GUIDE)
     points(ax, x, e)
     name_points(ax, x, e, fit._design.index, named)

@@ -62,7 +62,7 @@ def test_a_gap_is_reported_but_a_shorter_series_is_not(estimator):
     with pytest.warns(lm.LinmodWarning, match="gap in the series at row 9"):
         fit = estimator(MODEL, without([0, 9]))
     assert "gap" in repr(fit)
-    assert_allclose(fit.coef, estimator(MODEL, CRIME.drop([0, 9])).coef)
+    assert_allclose(fit.coef, estimator(MODEL, CRIME.drop([0, 9]).drop(columns="year")).coef)
 
 
 @both

@@ -63,10 +63,12 @@ def feasible_wls(
     """Weighted least squares under the variance model Var(εᵢ) = σ² exp(zᵢᵀγ).
 
     Fit by least squares, regress log eᵢ² on zᵢ, and fit again with weights exp(−zᵢᵀγ̂). z holds
-    a constant and the model's own predictors, or the terms in `variance`, such as `"log(x)"`.
+    a constant and the model's own predictors, or the terms in `variance`, such as `"log(x)"`
+    or `["x", "z"]`.
 
     The standard errors treat the weights as known and the variance model as right, so they run
     small in small samples. `with_cov("HC3")` guards against a wrong variance model.
+    Weights that are known belong in `wls`.
 
     >>> fit = lm.feasible_wls("dist ~ speed", lm.datasets.load("cars"))
     >>> fit.coef.round(3).tolist(), fit.variance_coef.round(3).tolist()

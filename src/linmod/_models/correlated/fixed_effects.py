@@ -15,7 +15,7 @@ from linmod._design.tables import column_or_values
 from linmod._errors import LinmodError, listing, warn
 from linmod._models.correlated.panel import Panel, PanelFit, read_panel, regress_within
 from linmod._models.correlated.transformed import warn_if_undefined
-from linmod._models.covariance import CovarianceKind, Sandwich, choose_sandwich
+from linmod._models.covariance import CovarianceKind, Sandwich, choose_sandwich, read_clusters
 from linmod._models.fit import mark_aliased
 from linmod._solver import Factorization
 from linmod._types import Column, Data, Floats, Integers, Mask, Model
@@ -56,7 +56,7 @@ class _WithDummies(Factorization):
 
     @cached_property
     def leverage(self) -> Floats:
-        h = np.sum(self.basis**2, axis=1) + 1 / self.panel.sizes[self.panel.codes]
+        h = np.sum(self.basis**2, axis=1) + self.panel.shares
         return np.where(h > 1 - 1e-10, 1.0, h)
 
 
@@ -75,7 +75,8 @@ class FixedEffectsFit(PanelFit):
     @property
     def r2(self) -> float:
         """The within R²: the share of the variation around the group means that is explained."""
-        tss = float(np.sum(self._panel.within(self._design.y) ** 2))
+        root_weights = self._transformed.factor.root_weights
+        tss = float(np.sum((root_weights * self._panel.within(self._design.y)) ** 2))
         return 1 - self._transformed.rss / tss if tss > 0 else np.nan
 
     def predict(self, data: Data | None = None, *, groups: Column | None = None) -> pd.Series:
@@ -104,7 +105,7 @@ class FixedEffectsFit(PanelFit):
     def _groups_at(self, table: pd.DataFrame, groups: Column | None) -> Integers:
         """The position of each new row's group, or −1 where it is missing."""
         labels = self._panel.labels
-        if groups is None and labels.name not in table.columns:
+        if groups is None and labels.name not in [*table.columns, *table.index.names]:
             raise LinmodError(
                 f"A prediction needs each row's group: add the column {labels.name!r} to the new "
                 "data, or pass groups=."
@@ -127,13 +128,14 @@ class FixedEffectsFit(PanelFit):
         return np.asarray((gap > 1e-12 * size).any(axis=1))
 
     def _sandwich(
-        self, kind: CovarianceKind, lags: int | None, groups: Column | None
+        self, kind: CovarianceKind, lags: int | None, groups: Column | None, time: Column | None
     ) -> Sandwich | None:
         factor = self._transformed.factor
-        if groups is None or not self._nested_in(self._design.column(groups, "groups")):
+        clustered = isinstance(kind, str) and kind == "cluster"
+        if not clustered or not any(map(self._nested_in, read_clusters(self._design, groups))):
             parts = factor.X, factor.root_weights, factor.kept, factor.R_inverse, factor.basis
             factor = _WithDummies(*parts, self._panel)
-        return choose_sandwich(kind, self._design, factor, lags=lags, groups=groups)
+        return choose_sandwich(kind, self._design, factor, lags=lags, groups=groups, time=time)
 
     def _nested_in(self, clusters: pd.Series) -> bool:
         """Effects that lie inside clusters cost the cluster covariance no degrees of freedom."""
@@ -153,13 +155,16 @@ class FixedEffectsFit(PanelFit):
         return super()._notes() + [note] * bool(absorbed)
 
 
-def fixed_effects(model: Model, data: Data, *, groups: Column) -> FixedEffectsFit:
+def fixed_effects(
+    model: Model, data: Data, *, groups: Column, weights: Column | None = None
+) -> FixedEffectsFit:
     """The within estimator of yᵢₜ = αᵢ + xᵢₜᵀβ + εᵢₜ: least squares of yᵢₜ − ȳᵢ on xᵢₜ − x̄ᵢ.
 
     It equals `ols` with a dummy for each of the G groups, without forming the dummies, and has
     n − G − p degrees of freedom. The αᵢ may be related to the predictors. They take the place
     of the intercept and are in `effects`. A predictor that is constant within every group is
-    absorbed by them, and gets the coefficient NaN and a warning.
+    absorbed by them, and gets the coefficient NaN and a warning. `weights` are precisions, as in
+    `wls`, and the means are then weighted too.
 
     `with_cov("cluster")` allows dependence within groups. Like `vcovHC(type="sss")` in R's plm,
     its adjustment (n − 1)/(n − p) does not count effects that are nested in the clusters.
@@ -168,7 +173,18 @@ def fixed_effects(model: Model, data: Data, *, groups: Column) -> FixedEffectsFi
     >>> fit.coef.round(3).to_dict()
     {'value': 0.11, 'capital': 0.31}
     """
-    design = _without_intercept(build_design(model, data, extras={"groups": groups}))
+    if (
+        isinstance(groups, list | tuple)
+        and len(groups) == 2
+        and all(isinstance(g, str) for g in groups)
+    ):
+        raise LinmodError(
+            f"fixed_effects absorbs one grouping. For two, pass groups={groups[0]!r} and add "
+            f"C({groups[1]}) to the formula."
+        )
+    design = _without_intercept(
+        build_design(model, data, weights=weights, extras={"groups": groups})
+    )
     panel = read_panel(design)
     step, kept = regress_within(design.X, design.y, panel)
     absorbed = ~kept

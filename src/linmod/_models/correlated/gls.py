@@ -8,15 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linmod._design import build_design
+from linmod._errors import warn
 from linmod._models.correlated.transformed import (
     TransformedFit,
     regress_transformed,
     warn_if_undefined,
 )
 from linmod._models.correlated.whitening import whitening
+from linmod._models.covariance import CovarianceKind, Sandwich, choose_sandwich
 from linmod._models.fit import mark_aliased
+from linmod._models.time_order import time_order
 from linmod._solver import least_squares
-from linmod._types import Data, Model
+from linmod._types import Column, Data, Model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +46,19 @@ class GeneralizedFit(TransformedFit):
         """−2·loglik + (p + 1) log n. σ² counts as a parameter."""
         return -2 * self.loglik + (self.rank + 1) * float(np.log(self.n))
 
+    def _sandwich(
+        self, kind: CovarianceKind, lags: int | None, groups: Column | None, time: Column | None
+    ) -> Sandwich | None:
+        if not isinstance(kind, str) or kind != "HAC":
+            return super()._sandwich(kind, lags, groups, time)
+        order = time_order(self._design, time, groups)
+        if (np.diff(order.rows) < 0)[np.isfinite(order.apart)].any():
+            warn(
+                "gls whitens each row by those above it, and the rows are not in time order. "
+                "Unless cov= is diagonal, sort the data by time and fit again before using HAC."
+            )
+        return choose_sandwich(kind, self._design, self._transformed.factor, lags=lags, time=order)
+
     @property
     def _method(self) -> str:
         return "Generalized least squares"
@@ -56,7 +72,8 @@ def gls(model: Model, data: Data, *, cov: ArrayLike, intercept: bool = True) -> 
 
     `cov` is Ω: symmetric, positive definite, with a row and a column for each row of the data.
     Those of a row that is dropped for a missing value are dropped with it. A vector stands for a
-    diagonal Ω. A dense matrix takes time n³; a SciPy sparse band matrix takes time n.
+    diagonal Ω, so the reciprocals of weights go here. A labelled table is matched to the data by
+    its labels. A dense matrix takes time n³; a SciPy sparse band matrix takes time n.
 
     >>> years = np.arange(38)
     >>> omega = 0.6 ** np.abs(years[:, None] - years)

@@ -62,6 +62,11 @@ def _require_comparable(fixed: object, random: object) -> None:
         raise LinmodError("The two fits must have the same response and use the same rows.")
     if (pd.factorize(fixed._panel.codes)[0] != pd.factorize(random._panel.codes)[0]).any():
         raise LinmodError("The two fits must have the same groups.")
+    weights = [fit._transformed.factor.root_weights for fit in (fixed, random)]
+    if not np.allclose(
+        weights[0] / weights[0].max(), weights[1] / weights[1].max(), rtol=1e-9, atol=0
+    ):
+        raise LinmodError("The two fits must have the same weights.")
     varying = fixed.coef.dropna().index
     same_terms = set(fixed.terms) <= set(random.terms) and varying.isin(random.coef.index).all()
     if not same_terms or not _constant_in_groups(random, fixed.coef.index):

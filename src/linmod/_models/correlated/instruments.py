@@ -10,7 +10,8 @@ from scipy import linalg
 
 from linmod._design import Design
 from linmod._errors import LinmodError, listing, warn
-from linmod._solver import Factorization, Solution, factorize, least_squares
+from linmod._models.correlated.transformed import unweighted_basis
+from linmod._solver import Factorization, Solution, factorize, solve
 from linmod._types import Floats, Mask
 
 # A correlation, or the sine of an angle, below this is zero but for rounding.
@@ -41,13 +42,18 @@ class Instruments:
     @cached_property
     def excluded_directions(self) -> Floats:
         """Orthonormal rows: the directions in the basis of Z that the exogenous columns miss."""
-        included = self.factor.coordinates(factorize(self.exogenous).basis)
+        included = self.factor.coordinates(unweighted_basis(self._exogenous_factor))
         return np.linalg.qr(included, mode="complete")[0][:, included.shape[1] :].T
 
     @cached_property
     def partialled(self) -> dict[str, Floats]:
         """Each endogenous predictor, less what the exogenous ones explain."""
-        return {k: least_squares(self.exogenous, x).residuals for k, x in self.endogenous.items()}
+        return {k: solve(self._exogenous_factor, x).residuals for k, x in self.endogenous.items()}
+
+    @cached_property
+    def _exogenous_factor(self) -> Factorization:
+        root_weights = self.factor.root_weights
+        return factorize(self.exogenous, None if (root_weights == 1).all() else root_weights**2)
 
     @property
     def cragg_donald(self) -> float:
@@ -63,10 +69,10 @@ def read_instruments(design: Design, ols: Solution) -> Instruments:
         raise LinmodError("iv needs instruments=, as terms such as 'z + w' or as a table.")
     if design.responses[0] in given.terms:
         raise LinmodError(f"The response {design.responses[0]!r} cannot be an instrument.")
-    factor, kept = factorize(given.X), ols.factor.kept
+    factor, kept = factorize(given.X, design.weights), ols.factor.kept
     exogenous = kept & _spanned(design.X, factor)
     endogenous = {design.names[j]: design.X[:, j] for j in np.flatnonzero(kept & ~exogenous)}
-    correlations = linalg.svdvals(factor.coordinates(ols.factor.basis))
+    correlations = linalg.svdvals(factor.coordinates(unweighted_basis(ols.factor)))
     instruments = Instruments(factor, design.X[:, exogenous], endogenous, correlations)
     _require_identified(instruments)
     redundant = {given.names[j] for j in np.flatnonzero(~factor.kept)} - set(design.names)

@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, get_args
 
 import numpy as np
 import pandas as pd
 
 from linmod._design import build_design
-from linmod._errors import LinmodError, warn
+from linmod._errors import LinmodError, require_choice, warn
 from linmod._models.correlated.instruments import NEGLIGIBLE, Instruments, read_instruments
 from linmod._models.correlated.transformed import (
     TransformedFit,
     regress_transformed,
     warn_if_undefined,
 )
-from linmod._models.covariance import CovarianceKind, choose_sandwich
+from linmod._models.covariance import (
+    CovarianceKind,
+    Sandwich,
+    choose_sandwich,
+    read_clusters,
+    require_own_options,
+)
 from linmod._models.fit import mark_aliased
 from linmod._models.hypothesis import HypothesisTest
+from linmod._models.time_order import TimeOrder, time_order
 from linmod._models.wald import squared_distance
 from linmod._solver import Factorization, Solution, factorize, least_squares
 from linmod._types import Column, Data, Floats, Model
@@ -34,6 +41,7 @@ class InstrumentalFit(TransformedFit):
     _ols: Solution
     _instruments: Instruments
     _cov_options: tuple[CovarianceKind, int | None, Column | None] = ("classical", None, None)
+    _order: TimeOrder | None = None
 
     @property
     def r2(self) -> float:
@@ -41,7 +49,8 @@ class InstrumentalFit(TransformedFit):
         y = self._design.y
         if self._design.intercept is not None or self._ols.factor.spans(np.ones(self.n)):
             y = y - y[0]
-            y = y - y.mean()
+            y = y - np.average(y, weights=self._design.weights)
+        y = self._whitened(y)
         return 1 - self._transformed.rss / float(y @ y) if y.any() else np.nan
 
     @property
@@ -55,7 +64,7 @@ class InstrumentalFit(TransformedFit):
         rows = []
         for x in self._instruments.partialled.values():
             test = self._f_test(factor, directions, x, "First-stage F test", "")
-            partial_r2 = np.sum(factor.coordinates(x) ** 2) / (x @ x)
+            partial_r2 = np.sum(factor.coordinates(x) ** 2) / np.sum(self._whitened(x) ** 2)
             rows.append([test.statistic, *np.atleast_1d(test.df or ()), test.p, partial_r2])
         index = pd.Index(self._instruments.endogenous, name="term")
         return pd.DataFrame(rows, index, ["F", "df1", "df2", "p", "partial_r2"])
@@ -74,7 +83,7 @@ class InstrumentalFit(TransformedFit):
                 "needs more outside instruments than endogenous predictors."
             )
         self._require_residuals()
-        statistic = self.n * float(np.sum(factor.coordinates(e) ** 2) / (e @ e))
+        statistic = self.n * float(np.sum(factor.coordinates(e) ** 2) / self._transformed.rss)
         null = "the instruments are uncorrelated with the error"
         test = HypothesisTest._chi2("Sargan test", null, statistic, factor.rank - self.rank)
         caution = "This test assumes uncorrelated errors of equal variance."
@@ -85,8 +94,8 @@ class InstrumentalFit(TransformedFit):
 
         It uses the fit's kind of covariance, and assumes that the instruments are valid.
         """
-        Q = self._ols.factor.basis
-        U, sines, _ = np.linalg.svd(Q - self._instruments.factor.project(Q), full_matrices=False)
+        Q, Z = self._ols.factor.basis, self._instruments.factor.basis
+        U, sines, _ = np.linalg.svd(Q - Z @ (Z.T @ Q), full_matrices=False)
         added = U[:, sines > NEGLIGIBLE][:, : len(self._instruments.endogenous)]
         if added.shape[1] == 0:
             raise LinmodError("No predictor is treated as endogenous, so there is none to test.")
@@ -94,27 +103,46 @@ class InstrumentalFit(TransformedFit):
         factor = factorize(np.column_stack([Q, added]))
         directions = np.eye(factor.rank)[self.rank :]
         null = "every predictor is exogenous"
-        return self._f_test(factor, directions, self._ols.residuals, "Wu-Hausman test", null)
+        return self._f_test(
+            factor, directions, self._ols.whitened_residuals, "Wu-Hausman test", null
+        )
 
     def with_cov(
-        self, kind: CovarianceKind, *, lags: int | None = None, groups: Column | None = None
+        self,
+        kind: CovarianceKind,
+        *,
+        lags: int | None = None,
+        groups: Column | None = None,
+        time: Column | None = None,
     ) -> Self:
         """The same estimates with a sandwich covariance, formed from X̂ and the residuals y − Xβ̂.
 
         The kinds are those of `ols`; HC2 and HC3 use the leverages of X̂. `first_stage` and
         `wu_hausman` then use the same kind.
         """
-        fit = super().with_cov(kind, lags=lags, groups=groups)
-        clusters = None if groups is None else self._design.column(groups, "groups").to_numpy()
-        return replace(fit, _cov_options=(kind, lags, clusters))
+        require_choice("kind", kind, get_args(CovarianceKind))
+        require_own_options(kind, lags, groups, time)
+        order, clusters = None, None
+        if kind == "HAC":
+            order = time_order(self._design, time, groups)
+        elif kind == "cluster":
+            clusters = pd.concat(read_clusters(self._design, groups), axis="columns")
+        fit = replace(self, _cov_options=(kind, lags, clusters), _order=order)
+        return fit._with(fit._sandwich_of(self._transformed.factor))
+
+    def _sandwich_of(self, factor: Factorization) -> Sandwich | None:
+        kind, lags, groups = self._cov_options
+        return choose_sandwich(
+            kind, self._design, factor, lags=lags, groups=groups, time=self._order
+        )
 
     def _f_test(
         self, factor: Factorization, directions: Floats, y: Floats, name: str, null: str
     ) -> HypothesisTest:
         """In the regression of y on an orthonormal basis, test that some directions are idle."""
-        kind, lags, groups = self._cov_options
-        e, q, df = y - factor.project(y), len(directions), float(self.n - factor.rank)
-        sandwich = choose_sandwich(kind, self._design, factor, lags=lags, groups=groups)
+        e = factor.root_weights * (y - factor.project(y))
+        q, df = len(directions), float(self.n - factor.rank)
+        sandwich = self._sandwich_of(factor)
         if sandwich is None:
             root = directions * (np.sqrt(e @ e / df) if df else np.nan)
         else:
@@ -122,6 +150,9 @@ class InstrumentalFit(TransformedFit):
             name, df = f"{name} with {sandwich.label} covariance", sandwich.df
         F = squared_distance(directions @ factor.coordinates(y), root) / q
         return HypothesisTest._f(name, null, F, q, int(df))
+
+    def _whitened(self, v: Floats) -> Floats:
+        return self._ols.factor.root_weights * v
 
     def _require_residuals(self) -> None:
         if self._ols.rss == 0:
@@ -154,12 +185,20 @@ class InstrumentalFit(TransformedFit):
         return [f"Instruments: {terms or 'the constant'}.", *super()._notes(), *cautions]
 
 
-def iv(model: Model, data: Data, *, instruments: Model, intercept: bool = True) -> InstrumentalFit:
+def iv(
+    model: Model,
+    data: Data,
+    *,
+    instruments: Model,
+    weights: Column | None = None,
+    intercept: bool = True,
+) -> InstrumentalFit:
     """Two-stage least squares: β̂ = (X̂ᵀX̂)⁻¹X̂ᵀy, where X̂ projects X on the instruments Z.
 
-    `instruments` is all of Z, as terms or as a table: the outside instruments and also every
-    exogenous predictor, as after the bar in R's `ivreg`. A predictor that it leaves out is
-    endogenous. Terms include a constant unless they start with `0 +`.
+    `instruments` is all of Z, as terms, a list of names or a table: the outside instruments and
+    also every exogenous predictor, as after the bar in R's `ivreg`. A predictor that it leaves out
+    is endogenous. Terms include a constant unless they start with `0 +`. `weights` are precisions,
+    as in `wls`, and apply to both stages and to the tests of the instruments.
 
     β̂ is consistent if Z is uncorrelated with the error and correlated with X. Its covariance is
     s²(X̂ᵀX̂)⁻¹ with s from y − Xβ̂, which running the two stages by hand gets wrong. Weak
@@ -170,11 +209,13 @@ def iv(model: Model, data: Data, *, instruments: Model, intercept: bool = True) 
     >>> fit.coef.round(3).tolist(), fit.first_stage["F"].round(1).to_dict()
     ([0.441, 0.059], {'education': 88.8})
     """
-    design = build_design(model, data, intercept=intercept, instruments=instruments)
-    ols = least_squares(design.X, design.y)
+    design = build_design(
+        model, data, weights=weights, intercept=intercept, instruments=instruments
+    )
+    ols = least_squares(design.X, design.y, design.weights)
     Z = read_instruments(design, ols)
-    step = regress_transformed(ols, Z.factor.project)
-    step = replace(step, errors=step.residuals)
+    step = regress_transformed(ols, Z.factor.project, design.weights)
+    step = replace(step, errors=ols.factor.root_weights * step.residuals)
     coef = mark_aliased(step.coef, ols.factor.kept, design.names)
     warn_if_undefined(design, step)
     fit = InstrumentalFit(design, coef, step.classical, step, ols, Z)

@@ -25,19 +25,32 @@ class Panel:
 
     codes: Integers
     labels: pd.Index
+    weights: Floats | None = None
 
     @cached_property
     def sizes(self) -> Integers:
         return np.bincount(self.codes)
 
     @cached_property
+    def totals(self) -> Floats:
+        """The weight of each group, which is its size if there are no weights."""
+        return np.bincount(self.codes, self.weights).astype(np.float64)
+
+    @property
+    def shares(self) -> Floats:
+        """Each row's share of its group's weight: its leverage on the group's mean."""
+        return (1 if self.weights is None else self.weights) / self.totals[self.codes]
+
+    @cached_property
     def _membership(self) -> sparse.csr_array:
         n = len(self.codes)
-        return sparse.csr_array((np.ones(n), (self.codes, np.arange(n))))
+        return sparse.csr_array(
+            (np.ones(n) if self.weights is None else self.weights, (self.codes, np.arange(n)))
+        )
 
     def means(self, v: Floats) -> Floats:
-        """The mean in each group of a vector, or of each column of a matrix."""
-        return np.asarray(((self._membership @ v).T / self.sizes).T)
+        """The weighted mean in each group of a vector, or of each column of a matrix."""
+        return np.asarray(((self._membership @ v).T / self.totals).T)
 
     def within(self, v: Floats) -> Floats:
         """Deviations from the group means: exactly zero for what is constant in a group."""
@@ -58,7 +71,7 @@ def read_panel(design: Design) -> Panel:
         raise LinmodError(
             f"Every group of {groups.name!r} has a single row, so nothing varies within a group."
         )
-    return Panel(codes, pd.Index(np.asarray(labels), name=groups.name))
+    return Panel(codes, pd.Index(np.asarray(labels), name=groups.name), design.weights)
 
 
 def regress_within(X: Floats, y: Floats, panel: Panel) -> tuple[Transformed, Mask]:
@@ -67,12 +80,13 @@ def regress_within(X: Floats, y: Floats, panel: Panel) -> tuple[Transformed, Mas
     # Rounding in a column is relative to its level, so the rank is judged with a level put back.
     levelled = np.column_stack([np.ones(n), deviations + column_lengths(X) / np.sqrt(n)])
     deviations[:, ~factorize(levelled).kept[1:]] = 0
-    solution = least_squares(deviations, panel.within(y))
+    solution = least_squares(deviations, panel.within(y), panel.weights)
     factor, e = solution.factor, solution.residuals
     df = n - len(panel.labels) - factor.rank
     if df == 0 or np.abs(e).max() <= 4 * np.finfo(float).eps * np.abs(y).max():
         e = np.zeros(n)
-    return Transformed(solution.coef, e, e, factor, factor.R_inverse, df), factor.kept
+    errors = factor.root_weights * e
+    return Transformed(solution.coef, e, errors, factor, factor.R_inverse, df), factor.kept
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,16 +96,20 @@ class PanelFit(TransformedFit):
     _panel: Panel
 
     def with_cov(
-        self, kind: CovarianceKind, *, lags: int | None = None, groups: Column | None = None
+        self,
+        kind: CovarianceKind,
+        *,
+        lags: int | None = None,
+        groups: Column | None = None,
+        time: Column | None = None,
     ) -> Self:
         """The same estimates with a sandwich covariance, formed from the transformed rows.
 
         `"cluster"` is the usual choice. It allows any dependence within the fit's own groups,
-        or within `groups` if they are given. The other kinds are those of `ols`.
+        or within `groups` if they are given. `"HAC"` takes its lags within those groups. The
+        other kinds are those of `ols`.
         """
-        if isinstance(kind, str) and kind == "cluster" and groups is None:
-            groups = self._panel.codes
-        return super().with_cov(kind, lags=lags, groups=groups)
+        return super().with_cov(kind, lags=lags, groups=groups, time=time)
 
     def _by_group(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, self._panel.labels, name=name, copy=True)

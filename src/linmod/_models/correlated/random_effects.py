@@ -10,7 +10,11 @@ import pandas as pd
 from linmod._design import Design, build_design
 from linmod._errors import LinmodError, warn
 from linmod._models.correlated.panel import Panel, PanelFit, read_panel, regress_within
-from linmod._models.correlated.transformed import regress_transformed, warn_if_undefined
+from linmod._models.correlated.transformed import (
+    regress_transformed,
+    unweighted_basis,
+    warn_if_undefined,
+)
 from linmod._models.covariance import Covariance
 from linmod._models.fit import mark_aliased
 from linmod._solver import Solution, least_squares
@@ -63,7 +67,12 @@ class RandomEffectsFit(PanelFit):
 
 
 def random_effects(
-    model: Model, data: Data, *, groups: Column, intercept: bool = True
+    model: Model,
+    data: Data,
+    *,
+    groups: Column,
+    weights: Column | None = None,
+    intercept: bool = True,
 ) -> RandomEffectsFit:
     """Feasible GLS for yᵢₜ = xᵢₜᵀβ + uᵢ + εᵢₜ: least squares of yᵢₜ − θᵢȳᵢ on xᵢₜ − θᵢx̄ᵢ.
 
@@ -74,17 +83,24 @@ def random_effects(
     The effects uᵢ must be unrelated to the predictors, which `hausman` tests. In return, a
     predictor may be constant within groups.
 
+    `weights` are precisions, Var(εᵢₜ) = σₑ²/wᵢₜ. The means are then weighted, and Tᵢ is the sum of
+    a group's weights. That is exact GLS for this model, which plm's weighted fit is not.
+
     >>> grunfeld = lm.datasets.load("grunfeld")
     >>> fit = lm.random_effects("inv ~ value + capital", grunfeld, groups="firm")
     >>> fit.variance_components.round().to_dict()
     {'between': 7090.0, 'within': 2784.0}
     """
-    design = build_design(model, data, intercept=intercept, extras={"groups": groups})
-    panel, ols = read_panel(design), least_squares(design.X, design.y)
+    design = build_design(
+        model, data, weights=weights, intercept=intercept, extras={"groups": groups}
+    )
+    panel, ols = read_panel(design), least_squares(design.X, design.y, design.weights)
     within = _within_variance(design, ols, panel)
     between = _between_variance(ols, panel, within)
     theta = _theta(panel, between, within)
-    step = regress_transformed(ols, lambda v: v - (theta * panel.means(v).T).T[panel.codes])
+    step = regress_transformed(
+        ols, lambda v: v - (theta * panel.means(v).T).T[panel.codes], design.weights
+    )
     coef = mark_aliased(step.coef, ols.factor.kept, design.names)
     warn_if_undefined(design, step)
     if between < 0:
@@ -96,7 +112,7 @@ def random_effects(
 def _theta(panel: Panel, between: float, within: float) -> Floats:
     if between <= 0:
         return np.zeros(len(panel.labels))
-    return 1 - np.sqrt(within / (within + panel.sizes * between))
+    return 1 - np.sqrt(within / (within + panel.totals * between))
 
 
 def _within_variance(design: Design, ols: Solution, panel: Panel) -> float:
@@ -117,8 +133,8 @@ def _between_variance(ols: Solution, panel: Panel, within: float) -> float:
 
     RSS and the leverages hᵢ are those of the regression of the group means, weighted by Tᵢ.
     """
-    root_sizes = np.sqrt(panel.sizes)
-    means = root_sizes[:, None] * panel.means(ols.factor.basis)
+    root_sizes = np.sqrt(panel.totals)
+    means = root_sizes[:, None] * panel.means(unweighted_basis(ols.factor))
     U, spread, _ = np.linalg.svd(means, full_matrices=False)
     U = U[:, spread > 1e-8]  # a time trend, say, has the same mean in every group
     G, p = U.shape
@@ -129,4 +145,4 @@ def _between_variance(ols: Solution, panel: Panel, within: float) -> float:
         )
     e = root_sizes * panel.means(ols.residuals)
     rss, leverage = np.sum((e - U @ (U.T @ e)) ** 2), np.sum(U**2, axis=1)
-    return float((rss - (G - p) * within) / (panel.sizes @ (1 - leverage)))
+    return float((rss - (G - p) * within) / (panel.totals @ (1 - leverage)))

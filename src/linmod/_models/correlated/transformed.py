@@ -56,14 +56,21 @@ class Transformed:
         return Covariance(self.sigma * self.to_coef, self.df)
 
 
-def regress_transformed(ols: Solution, P: Transform) -> Transformed:
-    """Regress Py on PX, given the least-squares fit y = Xb + e.
+def unweighted_basis(factor: Factorization) -> Floats:
+    """XR⁻¹, whose columns are orthonormal under the weights."""
+    if (factor.root_weights == 1).all():
+        return factor.basis
+    return factor.basis / factor.root_weights[:, None]
+
+
+def regress_transformed(ols: Solution, P: Transform, weights: Floats | None = None) -> Transformed:
+    """Regress Py on PX, given the least-squares fit y = Xb + e with the same weights.
 
     Regressing Pe on PQ gives the correction to b. Neither e nor the orthonormal basis Q carries
     the units or origins of the data, so the transformation costs no digits.
     """
-    Q, R_inverse = ols.factor.basis, ols.factor.R_inverse
-    step = least_squares(P(Q), P(ols.residuals))
+    Q, R_inverse = unweighted_basis(ols.factor), ols.factor.R_inverse
+    step = least_squares(P(Q), P(ols.residuals), weights)
     if not step.factor.kept.all():
         raise LinmodError(
             f"The {len(step.residuals)} transformed rows do not determine all {Q.shape[1]} "
@@ -72,7 +79,7 @@ def regress_transformed(ols: Solution, P: Transform) -> Transformed:
     return Transformed(
         coef=ols.coef + R_inverse @ step.coef,
         residuals=ols.residuals - Q @ step.coef,
-        errors=step.residuals,
+        errors=step.whitened_residuals,
         factor=step.factor,
         to_coef=R_inverse @ step.factor.R_inverse,
         df=len(step.residuals) - step.factor.rank,
@@ -96,7 +103,12 @@ class TransformedFit(WaldFit):
         return self._transformed.sigma
 
     def with_cov(
-        self, kind: CovarianceKind, *, lags: int | None = None, groups: Column | None = None
+        self,
+        kind: CovarianceKind,
+        *,
+        lags: int | None = None,
+        groups: Column | None = None,
+        time: Column | None = None,
     ) -> Self:
         """The same estimates with a sandwich covariance, formed from the transformed rows.
 
@@ -104,17 +116,20 @@ class TransformedFit(WaldFit):
         They keep the tests valid when the transformation leaves some dependence or unequal
         variance behind.
         """
-        sandwich, step = self._sandwich(kind, lags, groups), self._transformed
+        return self._with(self._sandwich(kind, lags, groups, time))
+
+    def _with(self, sandwich: Sandwich | None) -> Self:
+        step = self._transformed
         if sandwich is None:
             return replace(self, _cov=self._classical)
         scores = step.factor.basis * step.errors[:, None]
         return replace(self, _cov=sandwich.covariance(step.to_coef, scores))
 
     def _sandwich(
-        self, kind: CovarianceKind, lags: int | None, groups: Column | None
+        self, kind: CovarianceKind, lags: int | None, groups: Column | None, time: Column | None
     ) -> Sandwich | None:
         factor = self._transformed.factor
-        return choose_sandwich(kind, self._design, factor, lags=lags, groups=groups)
+        return choose_sandwich(kind, self._design, factor, lags=lags, groups=groups, time=time)
 
     @property
     def _classical(self) -> Covariance:
@@ -133,7 +148,8 @@ class TransformedFit(WaldFit):
 
     def _notes(self) -> list[str]:
         exact = ["The fit is exact, so the tests are undefined."] * (self._transformed.rss == 0)
-        return super()._notes() + exact
+        weighted = ["The rows are weighted."] * (self._design.weights is not None)
+        return weighted + super()._notes() + exact
 
 
 def warn_if_undefined(design: Design, step: Transformed) -> None:

@@ -27,12 +27,13 @@ def covariance(
     *,
     lags: int | None,
     groups: Column | None,
+    time: Column | None,
 ) -> Covariance:
     """The inverse of the information, or a sandwich with that bread and the (n, k) scores."""
     root = information.R_inverse
     if kind in MODEL_BASED:
-        if lags is not None or groups is not None:
-            raise LinmodError(f"The {kind!r} covariance takes neither lags= nor groups=.")
+        if lags is not None or groups is not None or time is not None:
+            raise LinmodError(f"The {kind!r} covariance takes neither lags= nor groups= nor time=.")
         if information.rank < len(root):
             warn(f"The {kind} information is singular, so the standard errors are NaN.")
             root = np.full((len(root), len(root)), np.nan)
@@ -41,7 +42,7 @@ def covariance(
     if len(information.X) != len(scores):  # several vectors a row, but the sandwich counts rows
         by_row = Factorization(scores, np.ones(len(scores)), information.kept, root, None)
     name = "HC0" if kind == "sandwich" else kind
-    sandwich = choose_sandwich(name, design, by_row, lags=lags, groups=groups)  # type: ignore[arg-type]
+    sandwich = choose_sandwich(name, design, by_row, lags=lags, groups=groups, time=time)  # type: ignore[arg-type]
     assert sandwich is not None
     df, label = (sandwich.df if kind == "cluster" else np.inf), sandwich.label
     return replace(

@@ -47,14 +47,19 @@ class CustomFit(LikelihoodFit):
         return self._design.n if self._design.n > 1 else np.nan
 
     def with_cov(
-        self, kind: Kind, *, lags: int | None = None, groups: Column | None = None
+        self,
+        kind: Kind,
+        *,
+        lags: int | None = None,
+        groups: Column | None = None,
+        time: Column | None = None,
     ) -> Self:
         """The same estimates with another covariance, which every test and interval then uses.
 
         With the observed information J and K = Σ sᵢsᵢᵀ from the rows' scores, `"observed"` (or
         `"classical"`) is J⁻¹, `"outer-product"` is K⁻¹ and `"sandwich"` (or `"HC0"`) is J⁻¹KJ⁻¹.
         They estimate the same thing if the model is right; otherwise only the sandwich holds.
-        `"HC1"`, `"HAC"` with `lags` and `"cluster"` with `groups` are as for least squares.
+        `"HC1"`, `"HAC"` and `"cluster"`, with `lags`, `groups` and `time`, are as for `ols`.
 
         >>> y = lm.datasets.load("warpbreaks")["breaks"]
         >>> fit = lm.mle(lambda p: y * np.log(p["mean"]) - p["mean"], {"mean": 10})
@@ -69,7 +74,9 @@ class CustomFit(LikelihoodFit):
                 "the log-likelihood return one value for each row, and not their sum."
             )
         information = _information(top, kind)
-        cov = covariance(kind, self._design, information, top.scores, lags=lags, groups=groups)
+        cov = covariance(
+            kind, self._design, information, top.scores, lags=lags, groups=groups, time=time
+        )
         return replace(self, _cov=replace(cov, root=top.basis[self._free] @ cov.root))
 
     def test(self, hypothesis: Hypothesis, *, method: Method = "wald") -> HypothesisTest:

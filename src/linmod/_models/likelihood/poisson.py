@@ -71,6 +71,7 @@ class PoissonFit(GlmFit):
         *,
         lags: int | None = None,
         groups: Column | None = None,
+        time: Column | None = None,
     ) -> Self:
         """The same estimates with another covariance, which every test and interval then uses.
 
@@ -84,9 +85,9 @@ class PoissonFit(GlmFit):
         (4.26, [0.094, 0.106])
         """
         if kind != "quasi":
-            return super().with_cov(kind, lags=lags, groups=groups)
-        if lags is not None or groups is not None:
-            raise LinmodError("The 'quasi' covariance takes neither lags= nor groups=.")
+            return super().with_cov(kind, lags=lags, groups=groups, time=time)
+        if lags is not None or groups is not None or time is not None:
+            raise LinmodError("The 'quasi' covariance takes neither lags= nor groups= nor time=.")
         if self.df_resid == 0:
             warn("The dispersion is NaN: there are as many coefficients as rows.")
         root = (

@@ -70,7 +70,12 @@ class RegressionFit(LikelihoodFit):
         return self._maximum.iterations
 
     def with_cov(
-        self, kind: Kind, *, lags: int | None = None, groups: Column | None = None
+        self,
+        kind: Kind,
+        *,
+        lags: int | None = None,
+        groups: Column | None = None,
+        time: Column | None = None,
     ) -> Self:
         """The same estimates with another covariance, which every test and interval then uses.
 
@@ -79,10 +84,10 @@ class RegressionFit(LikelihoodFit):
         minus the Hessian, and `"outer-product"` inverts Σ sᵢsᵢᵀ, made of the rows' scores.
 
         The rest are sandwiches J⁻¹MJ⁻¹, as for least squares with sᵢ in place of xᵢeᵢ: `"HC0"`
-        (also called `"sandwich"`), `"HC1"`, `"HAC"` with `lags`, and `"cluster"` with `groups`
-        (CR1, G − 1 degrees of freedom). Logit, probit and Poisson also have `"HC2"` and `"HC3"`.
-        A sandwich takes a weighted row as one unit. It repairs the standard errors of a wrong
-        model, and not its estimates.
+        (also called `"sandwich"`), `"HC1"`, `"HAC"` with `lags` and `time`, and `"cluster"` with
+        `groups` (CR1, G − 1 degrees of freedom). Logit, probit and Poisson also have `"HC2"` and
+        `"HC3"`. A sandwich takes a weighted row as one unit. It repairs the standard errors of a
+        wrong model, and not its estimates.
 
         >>> fit = lm.poisson("breaks ~ wool", lm.datasets.load("warpbreaks"))
         >>> fit.se.round(3).tolist(), fit.with_cov("HC0").se.round(3).tolist()
@@ -93,7 +98,7 @@ class RegressionFit(LikelihoodFit):
         scores = likelihood.weights[:, None] * likelihood.scores(theta)
         information = self._information(kind, theta)
         return self._with(
-            covariance(kind, self._design, information, scores, lags=lags, groups=groups)
+            covariance(kind, self._design, information, scores, lags=lags, groups=groups, time=time)
         )
 
     def _with(self, cov: Covariance) -> Self:

@@ -12,7 +12,7 @@ from linmod._errors import LinmodError
 from linmod._models.robust.problem import Problem, standardize
 from linmod._models.robust.result import ResistantFit, labelled_coef
 from linmod._solver import factorize
-from linmod._types import Data, Floats, Mask, Model
+from linmod._types import Column, Data, Floats, Mask, Model
 
 _FEW_ROWS = 1000
 _WARM_UP_STEPS = 15
@@ -23,17 +23,20 @@ _TOLERANCES = {"dual_feasibility_tolerance": 1e-10, "primal_feasibility_toleranc
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AbsoluteFit(ResistantFit):
-    """A least-absolute-deviations fit, whose `loss` is Σ|eᵢ|."""
+    """A least-absolute-deviations fit, whose `loss` is Σ wᵢ|eᵢ|."""
 
     @property
     def _method(self) -> str:
         return "Least absolute deviations"
 
     def _facts(self) -> dict[str, object]:
-        return {"n": self.n, "sum of absolute residuals": self.loss}
+        weighted = "weighted " * (self._design.weights is not None)
+        return {"n": self.n, f"{weighted}sum of absolute residuals": self.loss}
 
 
-def lad(model: Model, data: Data, *, intercept: bool = True) -> AbsoluteFit:
+def lad(
+    model: Model, data: Data, *, weights: Column | None = None, intercept: bool = True
+) -> AbsoluteFit:
     """Least absolute deviations: β̂ minimizes Σ|yᵢ − xᵢᵀβ|, and estimates the median of y given x.
 
     It is solved exactly, through the linear program max yᵀd subject to Xᵀd = 0 and |dᵢ| ≤ 1,
@@ -43,14 +46,17 @@ def lad(model: Model, data: Data, *, intercept: bool = True) -> AbsoluteFit:
     Moving a response further from the line changes nothing, but one row of high leverage can
     still carry the line away. There are no standard errors.
 
+    With `weights` it minimizes Σ wᵢ|eᵢ|, as R's `rq` does, so a weight of 2 counts a row twice.
+
     >>> fit = lm.lad("stack_loss ~ Air_Flow + Water_Temp", lm.datasets.load("stackloss"))
     >>> round(fit.loss, 3)
     43.694
     """
-    problem = standardize(build_design(model, data, intercept=intercept))
+    design = build_design(model, data, weights=weights, intercept=intercept)
+    problem = standardize(design, design.weights)
     gamma = _minimize(problem)
-    e = problem.residuals(gamma)
-    return AbsoluteFit(problem.design, labelled_coef(problem, gamma), e, float(np.abs(e).sum()))
+    coef, e = labelled_coef(problem, gamma), problem.residuals(gamma)
+    return AbsoluteFit(design, coef, e / problem.row_scale, float(np.abs(e).sum()))
 
 
 def _minimize(problem: Problem) -> Floats:

@@ -54,7 +54,8 @@ def lms(model: Model, data: Data, *, seed: Seed = 0, intercept: bool = True) -> 
 
     It is the middle of the narrowest band that holds half of the rows, so nearly half can be
     outliers of any kind. The price is a noisy estimate with no standard errors: use it to find
-    the outliers. h is that of R's `MASS::lqs(method="lms")`.
+    the outliers. h is that of R's `MASS::lqs(method="lms")`. There are no weights, as the
+    resistance comes from counting every row once.
 
     The search is exact for a straight line up to about 800 rows, for 3 coefficients up to about
     65 and for 4 up to 40; fewer if predictors are tied. Beyond that it takes the lines through

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 
-from linmod._design import build_design
+from linmod._design import Design, build_design
 from linmod._errors import LinmodError, require_choice, warn
-from linmod._models.covariance import Covariance
+from linmod._models.covariance import Covariance, choose_sandwich
 from linmod._models.robust.majority import exact_majority
 from linmod._models.robust.problem import Problem, standardize
 from linmod._models.robust.psi import PSI, Psi
@@ -20,7 +20,7 @@ from linmod._models.robust.result import labelled_coef
 from linmod._models.wald import WaldFit
 from linmod._options import require_count
 from linmod._solver import factorize
-from linmod._types import Data, Floats, Model
+from linmod._types import Column, Data, Floats, Model
 
 _NORMAL_MAD = 0.6745
 _TOLERANCE = 1e-10
@@ -47,7 +47,7 @@ class MFit(WaldFit):
     @property
     def weights(self) -> pd.Series:
         """The final weight ψ(u)/u of each row: 1 on the line, and less for an outlier."""
-        return self._by_row(_weights(self._errors, self._psi, self.tuning), "weight")
+        return self._by_row(_weights(self._whitened, self._psi, self.tuning), "weight")
 
     @property
     def df_resid(self) -> int:
@@ -58,6 +58,46 @@ class MFit(WaldFit):
     def sigma(self) -> float:
         """The same as `scale`, under the name that `glance` has for every fit."""
         return self.scale
+
+    def with_cov(
+        self,
+        kind: Literal["classical", "HC0", "HC1", "HAC", "cluster"],
+        *,
+        lags: int | None = None,
+        groups: Column | None = None,
+        time: Column | None = None,
+    ) -> Self:
+        """The same estimates with another covariance, which every test and interval then uses.
+
+        `"classical"` is Huber's. The rest are sandwiches as for least squares, with the bread
+        (Σ ψ′(uᵢ)xᵢxᵢᵀ)⁻¹ and with s·ψ(uᵢ) in place of eᵢ. They take s as known.
+
+        >>> fit = lm.m_estimate("dist ~ speed", lm.datasets.load("cars"))
+        >>> fit.with_cov("HC0").se.round(2).tolist()
+        [5.29, 0.41]
+        """
+        require_choice("kind", kind, ("classical", "HC0", "HC1", "HAC", "cluster"))
+        problem, e = _weighted_problem(self._design), self._whitened
+        factor, psi, k = problem.factor, self._psi, self.tuning
+        sandwich = choose_sandwich(kind, self._design, factor, lags=lags, groups=groups, time=time)
+        if sandwich is None or self.scale == 0:
+            return replace(self, _cov=_covariance(problem, e, psi, k))
+        Q = factor.basis
+        curvature = Q.T @ (Q * psi.slope(np.abs(e) / (k * self.scale))[:, None])
+        if (np.linalg.eigvalsh(curvature) < 1e-10).any():
+            raise LinmodError(
+                f"The {kind} covariance is undefined: too few rows lie near the line to determine "
+                "every coefficient. Raise tuning=."
+            )
+        bread = factor.R_inverse @ np.linalg.inv(curvature)
+        return replace(
+            self, _cov=sandwich.covariance(bread, Q * (_weights(e, psi, k) * e)[:, None])
+        )
+
+    @property
+    def _whitened(self) -> Floats:
+        weights = self._design.weights
+        return self._errors if weights is None else np.sqrt(weights) * self._errors
 
     @property
     def _method(self) -> str:
@@ -79,7 +119,7 @@ class MFit(WaldFit):
         return facts | {"k": self.tuning, "iterations": self.iterations}
 
     def _notes(self) -> list[str]:
-        notes = super()._notes()
+        notes = ["The rows are weighted."] * (self._design.weights is not None) + super()._notes()
         if self.scale == 0:
             notes.append(
                 f"The fit is exact in {np.sum(self._errors == 0)} of the {self.n} rows, so the "
@@ -94,6 +134,7 @@ def m_estimate(
     *,
     psi: Literal["huber", "bisquare"] = "huber",
     tuning: float | None = None,
+    weights: Column | None = None,
     max_iter: int = 500,
     intercept: bool = True,
 ) -> MFit:
@@ -107,6 +148,9 @@ def m_estimate(
     and assume errors with one distribution. All this is as in R's `MASS::rlm`, which stops
     iterating sooner. If most rows are found to lie exactly on a line, that line is returned.
 
+    `weights` are precisions, as in `wls` and `rlm`: √wᵢ·eᵢ takes the place of eᵢ, and √wᵢ·xᵢ that
+    of xᵢ. The result's `weights` are still ψ(u)/u alone.
+
     >>> fit = lm.m_estimate("stack_loss ~ .", lm.datasets.load("stackloss"), psi="bisquare")
     >>> fit.coef.round(2).tolist(), int((fit.weights < 0.5).sum())
     ([-42.29, 0.93, 0.65, -0.11], 2)
@@ -114,7 +158,8 @@ def m_estimate(
     require_choice("psi", psi, PSI)
     require_count("max_iter", max_iter)
     k = PSI[psi].tuning if tuning is None else _checked_tuning(tuning)
-    problem = standardize(build_design(model, data, intercept=intercept))
+    design = build_design(model, data, weights=weights, intercept=intercept)
+    problem = _weighted_problem(design)
     gamma, iterations, converged = _iterate(problem, PSI[psi], k, max_iter)
     if (exact := exact_majority(problem, gamma)) is not None:
         gamma, converged = exact, True
@@ -125,7 +170,12 @@ def m_estimate(
             "Raise max_iter= or tuning=."
         )
     cov = _covariance(problem, e, PSI[psi], k)
-    return MFit(problem.design, coef, cov, e, PSI[psi], _scale(e), k, iterations, converged)
+    residuals = e / problem.row_scale
+    return MFit(design, coef, cov, residuals, PSI[psi], _scale(e), k, iterations, converged)
+
+
+def _weighted_problem(design: Design) -> Problem:
+    return standardize(design, None if design.weights is None else np.sqrt(design.weights))
 
 
 def _checked_tuning(tuning: object) -> float:

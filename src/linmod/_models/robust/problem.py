@@ -28,6 +28,7 @@ class Problem:
         Z: (n, rank) the kept columns, standardized.
         y: (n,) the response, less its median if there is a constant column.
         constant: the position in Z of the column of ones, if there is one.
+        row_scale: what each row of Z and y was multiplied by, for the weights.
     """
 
     design: Design
@@ -37,6 +38,7 @@ class Problem:
     constant: int | None
     to_coef: Floats
     offset: Floats
+    row_scale: Floats | float = 1.0
 
     def coef(self, gamma: Floats) -> Floats:
         """β, with 0 for an aliased column."""
@@ -51,7 +53,9 @@ class Problem:
         """How far from zero the rounding of the data, and of γ, can put each residual."""
         stored = np.abs(self.design.y) + np.abs(self.design.X) @ np.abs(self.coef(gamma))
         computed = np.abs(self.Z) @ np.abs(gamma)
-        return np.asarray(_EPSILON * (4 * stored + 256 * (computed + np.median(computed))))
+        return np.asarray(
+            _EPSILON * (4 * self.row_scale * stored + 256 * (computed + np.median(computed)))
+        )
 
     def reweighted(self, gamma: Floats, weights: Floats) -> Floats:
         """The weighted least-squares fit. What the weighted rows leave open stays as in γ."""
@@ -68,9 +72,9 @@ class Problem:
         return self.reweighted(np.zeros(self.Z.shape[1]), np.ones(len(self.y)))
 
 
-def standardize(design: Design) -> Problem:
+def standardize(design: Design, row_scale: Floats | None = None) -> Problem:
     """Leave out aliased columns, and remove the origins and units of the rest."""
-    factor = factorize(design.X)
+    factor = factorize(design.X, None if row_scale is None else row_scale**2)
     X, y, kept = design.X[:, factor.kept], design.y, np.flatnonzero(factor.kept)
     constant, centres, level = constant_column(X), np.zeros(len(kept)), 0.0
     if constant is not None:
@@ -84,4 +88,7 @@ def standardize(design: Design) -> Problem:
         to_coef[kept[constant]] = -centres / units / units[constant]
         offset[kept[constant]] = level / units[constant]
     to_coef[kept, np.arange(len(kept))] = 1 / units
-    return Problem(design, factor, X / units, y - level, constant, to_coef, offset)
+    if row_scale is None:
+        return Problem(design, factor, X / units, y - level, constant, to_coef, offset)
+    Z, y = X / units * row_scale[:, None], (y - level) * row_scale
+    return Problem(design, factor, Z, y, None, to_coef, offset, row_scale)

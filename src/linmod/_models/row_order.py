@@ -1,0 +1,116 @@
+"""Signs in the data that the order of the rows is not an unbroken order in time."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from linmod._design import Design
+from linmod._design.columns import name_rows
+from linmod._design.periods import clock, count_periods, holds_dates
+from linmod._design.timeline import Timeline
+from linmod._errors import LinmodError
+from linmod._types import Integers, Mask
+
+_CLOCKS = {"t", "time", "date", "period", "wave", "year", "yr"}
+_PARTS_OF_A_YEAR = {"season", "half", "quarter", "qtr", "q", "month", "mon", "week", "day", "hour"}
+
+
+def doubts_about_row_order(design: Design, line: Timeline) -> list[str]:
+    """What speaks against taking each unit's rows as consecutive periods."""
+    order = np.argsort(line.unit, kind="stable")
+    rows, follows = design.rows[order], np.diff(line.unit[order]) == 0
+    if not follows.any():
+        return []
+    doubts = []
+    if len(dropped := _dropped_inside(design, line)):
+        doubts.append(
+            f"The fit dropped {len(dropped)} row{'s' * (len(dropped) > 1)} from the middle, which "
+            f"leaves a gap in the series at {name_rows(design.source.index[dropped])}. The rows on "
+            "either side of a gap are treated as consecutive; pass time= to keep them apart."
+        )
+    clocks = _clocks(design, rows, follows)
+    faults = {name: _fault(times, follows, gaps=not doubts) for name, times in clocks.items()}
+    if faults and all(faults.values()):
+        name, fault = next(iter(faults.items()))
+        panel = line.groups is None and not clocks[name].is_unique
+        doubts.append(
+            f"The rows are taken as consecutive, but {name!r} {fault}. Pass time={name!r}"
+            f"{', and groups= if the data are a panel' * panel}."
+        )
+    elif not faults and _looks_shuffled(design.source, rows, follows):
+        doubts.append(
+            "The rows are taken to be in time order, but their labels look shuffled. Sort them, "
+            "or pass time=."
+        )
+    return doubts
+
+
+def _dropped_inside(design: Design, line: Timeline) -> Integers:
+    """Rows lost from either end of a unit leave it whole; rows lost from its middle do not."""
+    rows, source = design.rows, design.source
+    dropped = np.delete(np.arange(len(source)), rows)
+    name = None if line.groups is None else line.groups.name
+    if len(dropped) and list(source.columns).count(name) == 1:  # type: ignore[arg-type]
+        unit = pd.factorize(source[name])[0]
+        ends = pd.Series(rows).groupby(unit[rows]).agg(["min", "max"]).reindex(unit[dropped])
+        return np.asarray(dropped[(ends["min"] < dropped) & (dropped < ends["max"])])
+    dropped = dropped[(dropped > rows[0]) & (dropped < rows[-1])]
+    after = np.searchsorted(rows, dropped)
+    return np.asarray(dropped[line.unit[after - 1] == line.unit[after]])
+
+
+def _clocks(design: Design, rows: Integers, follows: Mask) -> dict[str, pd.Index]:
+    """The columns that seem to tell the time, on `rows`."""
+    names = {str(name).lower() for name in design.source.columns}
+    found = {}
+    for name, column in design.source.items():
+        named = str(name).lower() in _CLOCKS and name not in design.responses
+        if not named and (column.dtype.kind in "biuf" or not holds_dates(column)):
+            continue
+        if column.iloc[rows].isna().any():
+            continue
+        with suppress(LinmodError):
+            times = clock(column.iloc[rows])
+            distinct = times.unique().sort_values()
+            if not (times[1:] != times[:-1])[follows].any():
+                continue
+            # Uneven numbers called `time` are more likely durations.
+            if holds_dates(column) or count_periods(distinct, follows=_all(distinct)) is not None:
+                coarse = not (times[1:] < times[:-1])[follows].any() and len(distinct) < len(times)
+                ticking = coarse and names & _PARTS_OF_A_YEAR and not holds_dates(column)
+                found[str(name)] = pd.RangeIndex(len(rows)) if ticking else times
+    return found
+
+
+def _all(times: pd.Index) -> Mask:
+    return np.ones(len(times) - 1, dtype=bool)
+
+
+def _fault(times: pd.Index, follows: Mask, *, gaps: bool) -> str | None:
+    later, earlier = times[1:][follows], times[:-1][follows]
+    if (later < earlier).all():
+        return "runs from the newest to the oldest"
+    if (later < earlier).any():
+        return "is out of order" if times.is_unique else "repeats or is out of order"
+    if (later == earlier).any():
+        return "repeats"
+    steps = count_periods(times, follows) if gaps else None
+    return "has gaps" if steps is not None and (np.diff(steps)[follows] > 1).any() else None
+
+
+def _looks_shuffled(source: pd.DataFrame, rows: Integers, follows: Mask) -> bool:
+    """Whether row numbers are out of order, with no column that the rows were sorted by."""
+
+    def is_sorted(values: pd.Series | pd.Index) -> bool:
+        with suppress(TypeError):
+            moves = np.diff(pd.factorize(values, sort=True)[0][rows])[follows]
+            return bool(moves.any() and ((moves >= 0).all() or (moves <= 0).all()))
+        return False
+
+    index = source.index
+    if isinstance(index, pd.RangeIndex) or index.dtype.kind not in "iu" or not index.is_unique:
+        return False
+    return not is_sorted(index) and not any(is_sorted(column) for _, column in source.items())
