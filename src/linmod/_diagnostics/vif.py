@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from scipy import linalg
 
 from linmod._diagnostics.auxiliary import require_least_squares
 from linmod._errors import LinmodError, listing, warn
 from linmod._models.linear import LinearFit
 from linmod._solver import triangle
 from linmod._solver.rank import column_lengths
+from linmod._solver.triangular import solve_triangle
 from linmod._types import Floats
 
 
@@ -39,7 +39,7 @@ def vif(fit: LinearFit) -> pd.DataFrame:
     df = np.array([len(at) for at in kept.values()])
     L = fit._solution.factor.R_inverse[[j for at in kept.values() for j in at]].T
     R = triangle(L / column_lengths(L))  # RᵀR = V, in units that give it a diagonal of ones
-    inverse = linalg.solve_triangular(R, np.eye(len(R))).T  # the same kind of root of V⁻¹
+    inverse = solve_triangle(R, np.eye(len(R))).T  # the same kind of root of V⁻¹
     factors = np.full(len(df), np.nan)
     for term, at in enumerate(np.split(np.arange(len(R)), np.cumsum(df)[:-1])):
         if len(at) == 1:

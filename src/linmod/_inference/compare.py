@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Literal
 
 import numpy as np
-from scipy import linalg
 
 from linmod._design import Design
 from linmod._design.tables import has_default_index
@@ -15,6 +14,7 @@ from linmod._models.fit import Fit
 from linmod._models.hypothesis import HypothesisTest
 from linmod._models.linear import LinearFit
 from linmod._solver import factorize
+from linmod._solver.triangular import solve_triangle
 from linmod._types import Floats
 
 Method = Literal["lr", "wald", "score"]
@@ -56,9 +56,7 @@ def subspace_test(fit: LinearFit, directions: Floats, gap: Floats, null: str) ->
         # F = ‖gap‖²/(q·s²) = ((RSS₀ − RSS₁)/q) / (RSS₁/(n − p))
         return fit._wald(gap, fit.sigma * np.eye(len(gap)), null, "F test")
     R_inverse, root = fit._solution.factor.R_inverse[fit._kept], fit._cov.root[fit._kept]
-    return fit._wald(
-        gap, directions @ linalg.solve_triangular(R_inverse, root, check_finite=False), null
-    )
+    return fit._wald(gap, directions @ solve_triangle(R_inverse, root), null)
 
 
 def _compare_linear(smaller: LinearFit, larger: LinearFit, method: Method) -> HypothesisTest:

@@ -9,7 +9,7 @@ from typing import Literal, Self, get_args
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, stats
+from scipy import stats
 
 from linmod._design import Design
 from linmod._design.columns import name_rows
@@ -24,6 +24,7 @@ from linmod._models.hypothesis import HypothesisTest
 from linmod._models.wald import WaldFit, critical_value
 from linmod._options import require_level
 from linmod._solver import Solution
+from linmod._solver.triangular import solve_triangle
 from linmod._types import Column, Data, Floats
 
 Interval = Literal["confidence", "prediction", "band"]
@@ -160,7 +161,7 @@ class LinearFit(WaldFit):
             directions = np.linalg.qr(constant[:, None], mode="complete")[0][:, 1:].T
         y = self._design.y - self._centred * self._design.y[0]
         R_inverse, root = factor.R_inverse[factor.kept], self._cov.root[factor.kept]
-        root = linalg.solve_triangular(R_inverse, root, check_finite=False)
+        root = solve_triangle(R_inverse, root)
         gap = directions @ factor.coordinates(y)
         # ‖gap‖² = ESS, so classically F = (ESS/(p − 1))/s²
         return self._wald(gap, directions @ root, null, "Overall F test")

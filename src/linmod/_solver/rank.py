@@ -8,8 +8,8 @@ that. Both sides scale alike, so the decision does not depend on units.
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
+from linmod._solver.triangular import solve_triangle
 from linmod._types import Floats, Mask
 
 
@@ -40,7 +40,7 @@ def _clearly_full_rank(unit: Floats, tolerance: float) -> bool:
     if rows < p or (np.abs(np.diag(unit)) <= tolerance).any():
         return False
     # Column j of the inverse is (−b, 1)/‖r‖.
-    inverse = solve_triangular(unit, np.eye(p), check_finite=False)
+    inverse = solve_triangle(unit, np.eye(p))
     return bool((np.abs(inverse).sum(axis=0) < 1 / tolerance).all())
 
 

@@ -16,6 +16,13 @@ def triangle(A: Floats) -> Floats:
     return np.asarray(np.linalg.qr(A, mode="r"))
 
 
+def solve_triangle(R: Floats, B: Floats, *, lower: bool = False) -> Floats:
+    """R⁻¹B for a triangular R, by substitution."""
+    if B.size == 0:  # A model may have no columns, which SciPy 1.13 refuses.
+        return B
+    return np.asarray(linalg.solve_triangular(R, B, lower=lower, check_finite=False))
+
+
 def invert_triangle(R: Floats) -> Floats:
-    """R⁻¹ for an upper triangular R, by back substitution."""
-    return np.asarray(linalg.solve_triangular(R, np.eye(len(R)))) if R.size else R
+    """R⁻¹ for an upper triangular R."""
+    return solve_triangle(np.asarray_chkfinite(R), np.eye(len(R)))

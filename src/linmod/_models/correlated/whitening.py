@@ -13,6 +13,7 @@ from linmod._design.columns import name_rows
 from linmod._design.tables import aligned
 from linmod._errors import LinmodError
 from linmod._models.correlated.transformed import Transform
+from linmod._solver.triangular import solve_triangle
 from linmod._types import Floats
 
 _LARGEST_BAND = 200_000_000
@@ -39,7 +40,7 @@ def whitening(cov: object, design: Design) -> tuple[Transform, float]:
 
 def _dense(omega: Floats) -> tuple[Transform, Floats]:
     L = linalg.cholesky(omega, lower=True, check_finite=False)
-    return lambda v: linalg.solve_triangular(L, v, lower=True, check_finite=False), np.diag(L)
+    return lambda v: solve_triangle(L, v, lower=True), np.diag(L)
 
 
 def _banded(omega: Any) -> tuple[Transform, Floats]:
