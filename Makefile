@@ -48,5 +48,5 @@ $(INSTALLED): requirements.txt
 # After a change to the dependencies in pyproject.toml. Existing pins stay if they can.
 COMPILE := $(RUN) -m uv pip compile pyproject.toml --quiet --no-header --no-annotate --python-version 3.11
 pins:
-	$(COMPILE) --universal --fork-strategy fewest --extra book --extra test --extra lint -o requirements.txt
+	$(COMPILE) --universal --extra book --extra test --extra lint -o requirements.txt
 	$(COMPILE) --python-platform linux --extra notebook --extra binder -c requirements.txt -o binder/requirements.txt
