@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,14 @@ from linmod import _legible
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
+
+SOURCE = Path(__file__).parent / "src"
+
+
+def pytest_ignore_collect(collection_path):
+    """A module without examples is not imported, for some exist only on Linux."""
+    is_module = collection_path.suffix == ".py" and collection_path.is_relative_to(SOURCE)
+    return (is_module and b">>>" not in collection_path.read_bytes()) or None
 
 
 @pytest.fixture(autouse=True, scope="session")

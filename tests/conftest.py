@@ -1,6 +1,18 @@
 import os
+from pathlib import Path
 
 import pytest
+
+# A test that uses one of these fixtures, or lies in one of these folders, has the mark.
+BY_FIXTURE = {"browser": "browser", "html": "book", "small_book": "slow"}
+BY_FOLDER = {"installed": "slow"}
+
+
+def pytest_itemcollected(item):
+    folder = item.path.relative_to(Path(__file__).parent).parts[0]
+    marks = [BY_FOLDER.get(folder), *map(BY_FIXTURE.get, getattr(item, "fixturenames", ()))]
+    for mark in filter(None, marks):
+        item.add_marker(mark)
 
 
 @pytest.fixture(scope="session")
