@@ -48,7 +48,8 @@ def test_colab_export_splits_between_statements_only():
         "def f(x):\n    y = x\n\n# don't stop here\n    return y",
         "# a comment\nif a:\n    pass\n\nelse:\n    pass",
     ]
-    assert read_notebook("\n\n".join(blocks).encode(), "renamed.txt").code == blocks
+    notebook = read_notebook("\n\n".join(blocks).encode(), "renamed.txt")
+    assert (notebook.markdown, notebook.code) == ([blocks[0].strip('"')], blocks[1:])
 
 
 @pytest.mark.parametrize(

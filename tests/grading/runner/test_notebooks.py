@@ -71,7 +71,7 @@ def test_what_works_in_jupyter_works_here(run, cell):
         ("import sys; sys.exit(3)", "SystemExit: 3"),
         ("raise KeyboardInterrupt", "KeyboardInterrupt"),
         ("def g(): g()\ng()", "RecursionError"),
-        ("from google.colab import drive", "ModuleNotFoundError"),
+        ("from google.cloud import storage", "ModuleNotFoundError"),
         ("open('C:/Users/me/data.csv')", "FileNotFoundError"),
         ("%nonsense", "`%nonsense` not found"),
         ("%%time\n1 / 0", "ZeroDivisionError"),

@@ -15,6 +15,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from linmod._errors import LinmodError
+from linmod.grading._course.scripts import script_cells
+from linmod.grading._course.text_notebooks import TEXT_SUFFIXES, is_text_notebook, text_cells
 
 MEGABYTE = 1024 * 1024
 MAX_NOTEBOOK_BYTES = 100 * MEGABYTE
@@ -34,7 +36,6 @@ _SIGNATURES = {
 _SEND_THE_NOTEBOOK = "Hand in the .ipynb file itself."
 _CONFLICT = re.compile(r"\n<{7}[ \n]")
 _HTML = re.compile(r"\s*(?><!--.*?-->\s*)*<(!doctype html|html|head|body|meta|\?xml)", re.I | re.S)
-_CELL_MARKER = re.compile(r"^# ?(?:In ?\[[ \d*]*\]:|%%(?: .*)?)[ \t]*$", re.MULTILINE)
 _LOOKS_LIKE_PYTHON = re.compile(r"^(import \w|from [\w.]+ import |def \w+\()", re.MULTILINE)
 
 
@@ -81,7 +82,7 @@ def require_size(size: int) -> None:
 
 
 def read_notebook(data: bytes, name: str = "") -> Notebook:
-    """Read cells from a file's bytes; `name` only helps to recognise a script."""
+    """Read cells from a file's bytes; `name` only helps to recognise text."""
     require_size(len(data))
     text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip("\0 \t\r\n"):
@@ -90,11 +91,25 @@ def read_notebook(data: bytes, name: str = "") -> Notebook:
         raise Unreadable("The file has git conflict markers (<<<<<<<) from an unfinished merge.")
     if _HTML.match(text):
         raise Unreadable(f"The file is a saved web page (HTML). {_SEND_THE_NOTEBOOK}")
-    if text.lstrip().startswith(("{", "[")):
+    is_markdown, is_script = (name.lower().endswith(ends) for ends in (TEXT_SUFFIXES, ".py"))
+    if text.lstrip().startswith("{" if is_markdown else ("{", "[")):
         return Notebook(tuple(_notebook_cells(_parse_json(text))))
-    if "\0" not in text and (name.lower().endswith(".py") or _LOOKS_LIKE_PYTHON.search(text)):
-        return Notebook(tuple(_script_cells(text)))
+    if not is_script and (is_markdown or is_text_notebook(text)):
+        if (notebook := _from_pairs(text_cells(text))).code:
+            return notebook
+        raise Unreadable(f"The file is Markdown without a Python cell. {_SEND_THE_NOTEBOOK}")
+    if "\0" not in text and (is_script or _LOOKS_LIKE_PYTHON.search(text)):
+        return _from_pairs(script_cells(text))
     raise Unreadable(f"The file is neither a notebook nor a Python script. {_SEND_THE_NOTEBOOK}")
+
+
+def _from_pairs(cells: list[tuple[bool, str]]) -> Notebook:
+    return Notebook(tuple(Cell("code" if runs else "markdown", source) for runs, source in cells))
+
+
+def is_markdown_notebook(data: bytes) -> bool:
+    """Whether a Markdown file is a Quarto or MyST notebook, rather than a README."""
+    return is_text_notebook(_decode(data).replace("\r\n", "\n"))
 
 
 def _decode(data: bytes) -> str:
@@ -174,40 +189,3 @@ def _cell(stored: dict[str, Any]) -> Cell:
     source = source.encode("utf-8", errors="replace").decode("utf-8")
     is_text = str(stored.get("cell_type")).strip().lower() in ("markdown", "raw", "heading")
     return Cell("markdown" if is_text else "code", source)
-
-
-def _script_cells(text: str) -> list[Cell]:
-    """Split a script at its cell markers or, without any (Colab), at its statements."""
-    markers = _CELL_MARKER.findall(text)
-    if not markers:
-        return [Cell("code", block) for block in _top_level_blocks(text)]
-    cells = []
-    for marker, body in zip(["", *markers], _CELL_MARKER.split(text), strict=True):
-        if re.search(r"\[(markdown|md|raw)\]", marker):
-            cells.append(Cell("markdown", re.sub(r"(?m)^# ?", "", body).strip()))
-        elif body.strip():
-            cells.append(Cell("code", body.strip("\n")))
-    return cells
-
-
-_STRING_OR_COMMENT = re.compile(
-    r"""#.*|\"{3}(?:\\[\s\S]|[^\\])*?\"{3}|'{3}(?:\\[\s\S]|[^\\])*?'{3}"""
-    r"""|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'"""
-)
-_COMMENT_LINES = re.compile(r"(?:[ \t]*(?:#.*)?\n)*+")
-_CONTINUATION = re.compile(r"(else|elif|except|finally)\b|[\s)\]}#]|$")
-
-
-def _top_level_blocks(text: str) -> list[str]:
-    """Cut before each unindented line that follows a blank one, so one error costs one block.
-
-    A parser would give up at a student's first syntax error, so only strings are recognised.
-    """
-    masked = _STRING_OR_COMMENT.sub(lambda found: re.sub(r"[\s\S]", "_", found[0]), text)
-    cuts = [0]
-    for gap in re.finditer(r"\n[ \t]*\n(?=\S)", masked):
-        code_after = _COMMENT_LINES.match(text, gap.end())
-        if code_after and not _CONTINUATION.match(text, code_after.end()):
-            cuts.append(gap.end())
-    blocks = (text[start:end] for start, end in zip(cuts, [*cuts[1:], len(text)], strict=True))
-    return [block.strip("\n") for block in blocks if block.strip()]

@@ -18,6 +18,17 @@ _NON_TRIVIAL = 80
 _LONGEST_CELL = 50_000
 _STOPPED = {"timeout": "ran out of time", "crash": "crashed Python", "skipped": "never ran"}
 _ABSENT_MODULE = re.compile(r"ModuleNotFoundError: No module named '([\w.]{1,60})'")
+_OUT_OF_REACH = {
+    r"FileNotFoundError|NotADirectoryError|OSError: .*(not found|non-existent|No such file)"
+    r"|.*unable to open database|Exception: File .* not found": (
+        "needs a file that was neither handed out nor handed in"
+    ),
+    r"PermissionError": "reaches outside the folder that it is graded in",
+    r"URLError|HTTPError|gaierror|\w*ConnectionError": "needs the network",
+    r"EOFError: Nobody": "waits for someone to type",
+    r"UsageError": "has a magic command that does not work here",
+}
+_OWN_PATH = re.compile(r"""["' ]([A-Z]:[/\\]|/(content|kaggle|Users|Volumes|home)/)""")
 _MAGIC = re.compile(r"(?m)^[ \t]*[%!].*$")
 
 
@@ -64,7 +75,12 @@ def remarks(
             f"The answer to {', '.join(in_markdown)} seems to be in a Markdown cell, "
             "where it does not run."
         )
-    return notes + _absent_modules(marking) + _stopped_cells(marking)
+    return (
+        notes
+        + _absent_modules(marking)
+        + _out_of_reach(notebook, marking)
+        + _stopped_cells(marking)
+    )
 
 
 def _absent_modules(marking: Marking) -> list[str]:
@@ -72,9 +88,37 @@ def _absent_modules(marking: Marking) -> list[str]:
     texts = [problem.message for problem in marking.problems]
     texts += [mark.traceback for mark in marking.marks]
     absent = sorted({name for text in texts for name in _ABSENT_MODULE.findall(text)})
-    if absent and any(mark.outcome in ("error", "unanswered") for mark in marking.marks):
-        return [f"It imports {listing(absent)}, which the grader's Python does not have."]
+    if absent and _lost_marks(marking):
+        return [
+            f"It imports {listing(absent)}, which the grader's Python does not have. "
+            "A module of one's own must be handed in with the notebook."
+        ]
     return []
+
+
+def _lost_marks(marking: Marking) -> bool:
+    return any(mark.outcome != "correct" for mark in marking.marks)
+
+
+def _out_of_reach(notebook: Notebook, marking: Marking) -> list[str]:
+    """What worked on the student's own machine, and cannot here."""
+    if not _lost_marks(marking):
+        return []
+    errors = [(f"Cell {problem.cell}", problem.message) for problem in marking.problems]
+    errors += [(mark.id, mark.traceback.rpartition("\n")[2]) for mark in marking.marks]
+    notes = []
+    for pattern, what in _OUT_OF_REACH.items():
+        if found := [(where, text) for where, text in errors if re.match(pattern, text)]:
+            where, text = found[0]
+            notes.append(f"{where} {what} ({' '.join(text.split())[:200]}).")
+    sources = dict(enumerate((cell.source for cell in notebook.cells), start=1))
+    own = [p for p in marking.problems if _OWN_PATH.search(sources.get(p.cell, ""))]
+    if own and not notes:
+        notes.append(f"Cell {own[0].cell} names a place on another machine, and stopped early.")
+    code = "\n".join(notebook.code)
+    if "google.colab" in code and re.search(r"(?m)^[^#\n]*\bfiles\.upload\(", code):
+        notes.append("It asks for an upload in Colab, and was given the data files at hand.")
+    return notes
 
 
 def _stopped_cells(marking: Marking) -> list[str]:

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from linmod.grading._course.entries import Entry
-from linmod.grading._course.notebook import Unreadable, unicode_encoding
+from linmod.grading._course.notebook import Unreadable, is_markdown_notebook, unicode_encoding
 from linmod.grading._course.systems import Label, blackboard_title, recognise
+from linmod.grading._course.text_notebooks import TEXT_SUFFIXES
 
 # What a student may hand in instead of a notebook. Such a student is unreadable, not absent.
 _INSTEAD = re.compile(r"\.(pdf|html?|docx?|odt|rtf|pages|rmd|r|zip|rar|7z|gz|tgz|tar)$", re.I)
@@ -45,6 +46,8 @@ def is_notebook(entry: Entry) -> bool:
         return True
     try:
         start = entry.read(4096)
+        if entry.name.lower().endswith(TEXT_SUFFIXES) and is_markdown_notebook(entry.read(2**20)):
+            return True
     except Unreadable:
         return False
     return bool(_NOTEBOOK_START.match(start.decode(unicode_encoding(start), errors="ignore")))

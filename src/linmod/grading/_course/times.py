@@ -122,7 +122,7 @@ def _date(text: str, month: int | None) -> tuple[int, int, int]:
 
 def _named_parts(words: list[str], strict: bool) -> tuple[int | None, int | None]:
     """The month and the half of the day, in the language that knows most of the words."""
-    readings = defaultdict(set)
+    readings: dict[int, dict[tuple[int | None, int | None], list[str]]] = defaultdict(dict)
     for language in _LANGUAGES.split():
         known = _vocabulary(language)
         months = {known.months[word] for word in words if word in known.months}
@@ -130,16 +130,16 @@ def _named_parts(words: list[str], strict: bool) -> tuple[int | None, int | None
             months = {known.months[w] for w in words if w in known.months and w not in known.others}
         half = next((known.halves[word] for word in words if word in known.halves), None)
         unknown = [w for w in words if w not in {*known.months, *known.halves, *known.others}]
-        readings[len(unknown)].add((min(months) if len(months) == 1 else None, half, *unknown))
+        month = min(months) if len(months) == 1 else None
+        readings[len(unknown)].setdefault((month, half), unknown)
         if language == "en" and not unknown:
             break
-    best = readings[min(readings)]
-    if len({reading[:2] for reading in best}) > 1:
+    (reading, strange), *rivals = readings[min(readings)].items()
+    if rivals:
         raise LinmodError("its words differ in meaning between languages")
-    month, half, *strange = min(best, key=str)
     if strict and strange:  # Such as "noon" or "EST", which must not pass unread.
         raise LinmodError(f"{strange[0]!r} is not understood")
-    return month, half  # type: ignore[return-value]
+    return reading
 
 
 def _words(text: str) -> list[str]:

@@ -17,8 +17,10 @@ import numpy as np
 
 from linmod.grading._runner import marker_hook
 from linmod.grading._runner.answers import collect_in_steps
+from linmod.grading._runner.colab import Colab
 from linmod.grading._runner.messages import Message, pack, problem_fields
 from linmod.grading._runner.output import ClippedOutput
+from linmod.grading._runner.own_paths import forgive_paths
 from linmod.grading._runner.records import Limits, Problem, Request
 from linmod.grading._runner.resources import OUT_OF_MEMORY
 from linmod.grading._runner.shell import GradingShell
@@ -56,11 +58,17 @@ class Submission:
     def serve(self) -> NoReturn:
         marker_hook.activate(self.check)
         vars(builtins)["check"] = self.check  # there it outlasts %reset
+        self._forgive_habits(os.getcwd())
         try:
             self._send("ready")
             self._obey()
         finally:
             _exit(OUT_OF_MEMORY if isinstance(sys.exception(), MemoryError) else 1)
+
+    def _forgive_habits(self, folder: str) -> None:
+        forgive_paths(folder)
+        sys.meta_path.append(Colab(folder))
+        self._shell.user_ns["__file__"] = os.path.join(folder, "submission.py")
 
     def check(self, *ids: object, **options: object) -> None:
         """Let the judge take these answers now, before later cells can change them."""

@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 
 import matplotlib
 import matplotlib.pyplot as plt
+from IPython.core.error import UsageError
 from IPython.core.interactiveshell import InteractiveShell
 from matplotlib.figure import Figure
 from traitlets.config import Config
@@ -33,6 +34,7 @@ class GradingShell(InteractiveShell):
 
     problem: Problem | None = None
     _transformed: tuple[str, str] | None = None
+    _lacks_extension = False
 
     def run_numbered(self, number: int, source: str) -> Problem | None:
         """Run a cell so that tracebacks and `In` know it by `number`."""
@@ -66,6 +68,20 @@ class GradingShell(InteractiveShell):
     def _record(self, error: BaseException | None) -> None:
         if self.problem is None and error is not None:
             self.problem = describe(error, self.user_ns)
+
+    def run_line_magic(self, magic_name: str, line: str, _stack_depth: int = 1) -> Any:
+        """An extension that is not installed, such as a formatter, does not stop its cell."""
+        try:
+            return super().run_line_magic(magic_name, line, _stack_depth + 1)
+        except ModuleNotFoundError:
+            if magic_name not in ("load_ext", "reload_ext"):
+                raise
+            self._lacks_extension = True
+        except UsageError:
+            is_known = self.find_line_magic(magic_name)  # type: ignore[no-untyped-call]
+            if is_known or not self._lacks_extension:
+                raise
+        return None
 
     def showtraceback(self, exc_tuple: Any = None, *args: Any, **kwargs: Any) -> None:
         self._record(exc_tuple[1] if exc_tuple else sys.exception())
@@ -123,6 +139,8 @@ def make_shell() -> GradingShell:
     formatter.format = lambda *_, **__: ({}, {})  # nobody looks, and tables are slow to lay out
     magics = dict.fromkeys(_INSTALLERS, _decline_install)
     magics |= dict.fromkeys(("matplotlib", "debug", "pdb", "autosave"), _ignore)
+    magics["tensorflow_version"] = _ignore  # Colab's
+    shell.input_transformer_manager.cleanup_transforms.append(_cell_magic_first)
     magics_manager: Any = shell.magics_manager
     for name, function in magics.items():
         magics_manager.register_function(function, "line", name)
@@ -139,6 +157,12 @@ def make_shell() -> GradingShell:
     ):
         setattr(owner, name, replacement)
     return shell
+
+
+def _cell_magic_first(lines: list[str]) -> list[str]:
+    """Colab and Quarto allow comments above `%%time`, and IPython does not."""
+    start = next((n for n, line in enumerate(lines) if line.strip()[:1] not in ("", "#")), 0)
+    return lines[start:] if start and lines[start].startswith("%%") else lines
 
 
 def _ignore(*args: object, **kwargs: object) -> None:
