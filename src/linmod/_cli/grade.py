@@ -50,7 +50,7 @@ def grade(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for marks and feedback.")],
     gradebook: Annotated[
         Path | None,
-        typer.Option(metavar="CSV", help="A Canvas gradebook or Moodle worksheet to fill in."),
+        typer.Option(metavar="FILE", help="The course system's export (CSV or .xlsx) to fill in."),
     ] = None,
     column: Annotated[
         str | None, typer.Option(metavar="TITLE", help="The gradebook's column for the marks.")
@@ -73,6 +73,10 @@ def grade(
         str | None,
         typer.Option(metavar="ZONE", help="Of the download's times, such as Europe/Berlin."),
     ] = None,
+    members: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Who is in each group: the columns group and student."),
+    ] = None,
 ) -> None:
     """Grade a class. Run it again to resume, or to take in changes and adjusted marks."""
     checks = load_assignment(name)
@@ -82,6 +86,7 @@ def grade(
         jobs=jobs,
         gradebook=gradebook,
         column=column,
+        members=members,
         solution=_published_solution(checks),
         require_confinement=require_confinement,
         late={

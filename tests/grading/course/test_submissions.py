@@ -65,15 +65,28 @@ def test_canvas(hand_in, make):
         "studente (106)": "fits",
     }
     assert [name for name, work in works.items() if work.late] == ["anon (x7Kq2)", "studenta (101)"]
-    assert works["studenta (101)"].notes == ["2 attempts; the latest counts (hw-1.ipynb)."]
+    assert works["studenta (101)"].notes == [
+        "Several notebooks; the one that fits best counts (hw-1.ipynb), not 'hw.ipynb'."
+    ]
     assert "PDF" in works["studentb (103)"].cause
     assert "scratch.ipynb" in works["studente (106)"].notes[0]
 
 
-def test_a_broken_latest_attempt_is_not_replaced_by_an_older_one(hand_in):
-    work = hand_in({"s_1_10_hw.ipynb": "old", "s_1_11_hw-1.ipynb": b'{"cells": ['})["s (1)"]
+def test_only_a_second_canvas_download_brings_a_later_attempt(tmp_path, make):
+    old, broken = {"s_1_10_hw.ipynb": make.notebook("old")}, {"s_1_11_hw-1.ipynb": b'{"cells": ['}
+    zips = {"old.zip": old, "new.zip": broken, "both.zip": old | broken}
+    make.folder(tmp_path, {name: make.zip(files) for name, files in zips.items()})
+    work = find(tmp_path / "new.zip", tmp_path / "old.zip")["s (1)"]
     assert "cut off" in work.cause
     assert "2 attempts" in work.notes[0]
+    work = find(tmp_path / "both.zip")["s (1)"]
+    assert work.notebook.code == ["old"]
+    assert "hw-1.ipynb cannot be read. The notebook is cut off" in work.notes[1]
+
+
+def test_the_blank_handout_does_not_displace_the_work_handed_in_with_it(hand_in):
+    files = {"s_1_10_mine.ipynb": "total = 12", "s_1_11_hw.ipynb": "total = ..."}
+    assert codes(hand_in(files)) == {"s (1)": "total = 12"}
 
 
 @pytest.mark.parametrize(

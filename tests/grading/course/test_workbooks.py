@@ -1,4 +1,5 @@
 import datetime
+import os
 
 import openpyxl
 import pytest
@@ -49,3 +50,21 @@ def test_two_tables_or_a_formula_without_a_result_are_refused(tmp_path):
     book.active.append(["=1+1"])
     with pytest.raises(LinmodError, match="cell A2: the formula has no stored result"):
         read(tmp_path, book)
+
+
+def test_adjustments_saved_as_a_workbook_are_used(grade, make, tmp_path):
+    grade({"a.ipynb": make.notebook(make.total)})
+    book = openpyxl.Workbook()
+    book.active.append(["student", "question", "score", "comment"])
+    book.active.append(["a", None, 2.5])
+    book.save(tmp_path / "out/adjustments.xlsx")
+    report = grade()
+    assert (report.results[0].score, report.warnings) == (2.5, [])
+    assert "adjustments.xlsx was read" in report.notices[0]
+    os.utime(tmp_path / "out/adjustments.xlsx", (0, 0))
+    (tmp_path / "out/adjustments.csv").write_text("student,question,score,comment\na,,2,\n")
+    (tmp_path / "out/adjustments.ods").write_text("")
+    report = grade()
+    assert report.results[0].score == 2
+    assert "adjustments.ods is not read" in report.warnings[0]
+    assert "the older adjustments.xlsx, which differs, was not" in report.warnings[1]

@@ -7,7 +7,7 @@ import unicodedata
 from pathlib import Path
 
 from linmod._errors import LinmodError, listing, unknown_name
-from linmod.grading._course.own_sheets import Line, Roster, read_lines
+from linmod.grading._course.own_sheets import Line, Students, read_lines
 from linmod.grading._course.records import Adjustment, Report, Result
 from linmod.grading._course.sheets import format_number, parse_number
 
@@ -88,19 +88,26 @@ def _comment_and_change(line: Line) -> tuple[str, str]:
 
 
 def apply_adjustments(report: Report, adjustments: list[Adjustment]) -> None:
-    roster, taken = Roster(report.results), set()
-    # Scores come first: a change needs one to act on.
-    for adjustment in sorted(adjustments, key=lambda one: one.change is not None):
+    roster, taken = Students(report.results), set()
+
+    def order(adjustment: Adjustment) -> tuple[bool, bool]:
+        """A change needs a score to act on, and a member's own score overrules the group's."""
+        return (adjustment.change is not None, not roster.is_group(adjustment.student))
+
+    for adjustment in sorted(adjustments, key=order):
         try:
-            result = roster.find(adjustment.student)
-            _require_a_mark(result, adjustment)
+            results = roster.find(adjustment.student)
+            for result in results:
+                _require_a_mark(result, adjustment)
         except LinmodError as cause:
             report.warnings.append(f"An adjustment was not applied. {cause}")
             continue
-        if (slot := _slot(result.student, adjustment)) in taken:
-            report.warnings.append(f"Two lines adjust the same mark of {result.student}.")
+        who = results[0].group if roster.is_group(adjustment.student) else results[0].student
+        if (slot := _slot(who, adjustment)) in taken:
+            report.warnings.append(f"Two lines adjust the same mark of {who}.")
         taken.add(slot)
-        result.adjustments.append(adjustment)
+        for result in results:
+            result.adjustments.append(adjustment)
     worth = {question.id: question.points for question in report.questions} | {"": report.max_score}
     for result in report.results:
         marks = result.scores | {"": result.score_before_penalty or 0}

@@ -6,14 +6,16 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 
 from linmod._errors import LinmodError, listing
 from linmod.grading._checks import Checks
-from linmod.grading._course import matches, pages
+from linmod.grading._course import matches, pages, upload
 from linmod.grading._course.adjustments import apply_adjustments, read_adjustments
 from linmod.grading._course.entries import Entry, list_entries
 from linmod.grading._course.extensions import EXTENSIONS, read_extensions
+from linmod.grading._course.feedback_zip import feedback_zip
 from linmod.grading._course.folder import ADJUSTMENTS, ResultsFolder, locked
 from linmod.grading._course.gradebook import Gradebook, open_gradebook
 from linmod.grading._course.grades import grades_csv
@@ -21,9 +23,12 @@ from linmod.grading._course.late_evidence import Evidence, from_worksheet
 from linmod.grading._course.late_rule import RULES, late_rule
 from linmod.grading._course.lateness import apply_late_rule
 from linmod.grading._course.marker import Marker
+from linmod.grading._course.members import read_members
 from linmod.grading._course.notebook import read_file
 from linmod.grading._course.records import Marking, Report, Result
+from linmod.grading._course.roster import Roster
 from linmod.grading._course.runners import Runners, available_cores
+from linmod.grading._course.saved_as import read_latest
 from linmod.grading._course.submissions import Submission, gather
 from linmod.grading._course.work import Work
 from linmod.grading._runner import Confinement, Limits, Runner
@@ -38,6 +43,7 @@ class Options:
     jobs: int | None = None
     gradebook: Path | None = None
     column: str | None = None
+    members: Path | None = None
     solution: Path | None = None
     require_confinement: bool = False
     late: Mapping[str, str | None] = field(default_factory=dict)  # as `late_rule` takes them
@@ -67,13 +73,19 @@ def grade_class(
     report = marker.empty_report()
     ids = [question.id for question in report.questions]
     ResultsFolder(out, checks.name)
-    read_adjustments(out / ADJUSTMENTS, ids)
-    read_extensions(out / EXTENSIONS)
+    adjustments = partial(read_latest, out / ADJUSTMENTS, partial(read_adjustments, questions=ids))
+    extensions = partial(read_latest, out / EXTENSIONS, read_extensions)
+    adjustments()
+    extensions()
     rule = late_rule(options.late, out / RULES)
     book = _open_gradebook(checks, out, options)
-    own = [out, *checks.secrets, *filter(None, [options.gradebook, options.solution])]
+    roster = Roster(book.people, book.system) if book else Roster()
+    if options.members:
+        roster, report.warnings = read_members(options.members, roster)
+    given = [options.gradebook, options.members, options.solution]
+    own = [out, *checks.secrets, *filter(None, given)]
     with ExitStack() as stack:
-        submissions = _find(paths, [*own, *checks.files.values()], report, stack)
+        submissions = _find(paths, [*own, *checks.files.values()], roster, report, stack)
         jobs = options.jobs or available_cores()
         pool = stack.enter_context(ThreadPoolExecutor(jobs))
         hidden = [path.resolve() for path in (*paths, *own)]
@@ -87,11 +99,14 @@ def grade_class(
         folder.keep_rule(rule)
         progress.start(report, submissions)
         _Queue(marker, folder, report, progress.advance).work(submissions, pool, runners, jobs)
-        matched = matches.match(book, report) if book else {}
+        matched = matches.match(book, report, roster) if roster.people else {}
         # Read again: the instructor may have added some while the class was graded.
-        apply_adjustments(report, read_adjustments(out / ADJUSTMENTS, ids))
-        apply_late_rule(report, rule, read_extensions(out / EXTENSIONS), _times(book, matched))
-        _write(folder, report, matches.fill(book, matched, report) if book else None)
+        apply_adjustments(report, adjustments(report))
+        apply_late_rule(report, rule, extensions(report), _times(book, matched))
+        filled = upload.fill(book, matched, report) if book else None
+        if book and filled and options.gradebook:
+            _warn_if_stale(book, folder.is_second_filling(options.gradebook, filled), report)
+        _write(folder, report, filled)
     return report
 
 
@@ -99,8 +114,18 @@ def _times(book: Gradebook | None, matched: Mapping[str, Result]) -> dict[str, E
     """Of the gradebooks, only Moodle's tells when work came."""
     if book is None or book.system != "Moodle":
         return {}
-    header = next(row for row in book.sheet.rows if row[book.column] == book.title)
-    return from_worksheet(header, {matched[one.id].student: one.row for one in book.people})
+    rows = {matched[one.id].student: one.row for one in book.people}
+    return from_worksheet(book.heading[0], rows)
+
+
+def _warn_if_stale(book: Gradebook, is_second: bool, report: Report) -> None:
+    if is_second and book.system == "Moodle":
+        report.warnings.insert(
+            0,
+            "gradebook.csv has changed, but comes from the same worksheet as before. If you "
+            "uploaded the earlier one, Moodle will skip every student in it as modified more "
+            "recently. Download a fresh worksheet and rerun.",
+        )
 
 
 def _open_gradebook(checks: Checks, out: Path, options: Options) -> Gradebook | None:
@@ -117,7 +142,7 @@ def _open_gradebook(checks: Checks, out: Path, options: Options) -> Gradebook | 
 
 
 def _find(
-    paths: Sequence[Path], skip: list[Path], report: Report, stack: ExitStack
+    paths: Sequence[Path], skip: list[Path], roster: Roster, report: Report, stack: ExitStack
 ) -> list[Submission]:
     entries: dict[object, Entry] = {}
     for path in paths:
@@ -125,7 +150,7 @@ def _find(
         for entry in list_entries(place if path.is_dir() else path.absolute(), stack, skip):
             # The same file may be named twice, such as alone and through its folder.
             entries.setdefault((Path(entry.root, *entry.parts), entry.size, entry.modified), entry)
-    submissions, ignored = gather(list(entries.values()))
+    submissions, ignored = gather(list(entries.values()), roster, report.name)
     report.ignored = [entry.path for entry in ignored]
     if not submissions:
         held = f" There is only {listing(report.ignored)}." if ignored else ""
@@ -188,7 +213,8 @@ class _Queue:
 
 
 def _write(folder: ResultsFolder, report: Report, gradebook: bytes | None) -> None:
-    present = {result.student for result in report.results if result.file}
+    handed_in = [result for result in report.results if result.file]
+    present = {name for r in handed_in for name in (r.student, r.group, *r.names)}
     if gone := [student for student in folder.students if student not in present]:
         report.warnings.append(
             f"No longer among the submissions: {listing(gone)}. "
@@ -201,5 +227,6 @@ def _write(folder: ResultsFolder, report: Report, gradebook: bytes | None) -> No
     folder.write_sheet("grades.csv", grades_csv(report), report)
     # Without --gradebook, an earlier filled copy would be stale, and might get uploaded.
     folder.write_sheet("gradebook.csv", gradebook, report)
+    folder.write_or_remove("feedback.zip", feedback_zip(report))
     folder.write("index.html", pages.class_page(report))
     folder.finish(report)

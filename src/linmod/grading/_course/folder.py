@@ -21,6 +21,7 @@ from linmod.grading._course.records import FORMAT, Marking, Report
 
 RESULTS, ADJUSTMENTS, JOURNAL = "results.json", "adjustments.csv", "progress.jsonl"
 _OURS = {RESULTS, ADJUSTMENTS, JOURNAL, "grades.csv", "gradebook.csv", "index.html", "feedback"}
+_ALSO_OURS = (RULES, EXTENSIONS, "feedback.zip", "adjustments.xlsx", "extensions.xlsx")
 
 
 class ResultsFolder:
@@ -32,12 +33,14 @@ class ResultsFolder:
         try:
             rows = self._stored.get("students", [])
             finished = [Marking.from_json(row["marking"]) for row in rows if row["marking"]]
-            self.students: list[str] = [row["student"] for row in rows if row["file"]]
+            names = (row.get("group") or row["student"] for row in rows if row["file"])
+            self.students: list[str] = list(dict.fromkeys(names))
             self._pages = {Path(row["feedback"]).name for row in rows if row["feedback"]}
         except (KeyError, TypeError) as error:
             raise _damaged(path) from error
         self.markings = {m.fingerprint: m for m in [*finished, *_read_journal(path / JOURNAL)]}
         self._digests: dict[str, str] = {}
+        self._export: str | None = None
 
     def begin(self, report: Report) -> None:
         """Mark the folder as ours before any slow work, so that a killed run can be resumed."""
@@ -72,6 +75,20 @@ class ResultsFolder:
                 "close it. Then run the command again: finished work is kept."
             ) from error
 
+    def write_or_remove(self, name: str, content: bytes | None) -> None:
+        if content is None:
+            (self.path / name).unlink(missing_ok=True)
+        else:
+            self.write(name, content)
+
+    def is_second_filling(self, export: Path, filled: bytes) -> bool:
+        """Whether the last run filled in this same export, with other marks or comments."""
+        with suppress(OSError):
+            self._export = _digest(export.read_bytes())
+        before = self._stored.get("digests", {}).get("gradebook.csv")
+        is_same = self._export == self._stored.get("export_digest", self._export)
+        return is_same and before not in (None, _digest(filled))
+
     def write_sheet(self, name: str, content: bytes | None, report: Report) -> None:
         """Write (or with None, remove) a CSV file, first setting aside a copy edited by hand."""
         target = self.path / name
@@ -96,7 +113,8 @@ class ResultsFolder:
         for stale in self._pages - {result.feedback for result in report.results}:
             if stale.endswith(".html"):
                 (self.path / "feedback" / stale).unlink(missing_ok=True)
-        self._write_results(report.to_json() | {"digests": self._digests, "complete": True})
+        digests = {"digests": self._digests, "export_digest": self._export}
+        self._write_results(report.to_json() | digests | {"complete": True})
         (self.path / JOURNAL).unlink(missing_ok=True)
 
     def _write_results(self, document: dict[str, Any]) -> None:
@@ -165,7 +183,7 @@ def _read_results(path: Path, assignment: str) -> dict[str, Any]:
 
 def _require_unclaimed(path: Path) -> None:
     names = sorted(child.name for child in path.glob("*") if not child.name.startswith("."))
-    names = [name for name in names if name not in (RULES, EXTENSIONS)]
+    names = [name for name in names if name not in _ALSO_OURS]
     was_ours = ADJUSTMENTS in names and all(n in _OURS or ".edited-" in n for n in names)
     if names and not was_ours:
         raise LinmodError(

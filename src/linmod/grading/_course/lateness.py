@@ -11,7 +11,7 @@ from linmod._errors import LinmodError, listing
 from linmod.grading._course.extensions import EXTENSIONS, Extension
 from linmod.grading._course.late_evidence import UNKNOWN, Evidence, Span, from_download
 from linmod.grading._course.late_rule import LateRule
-from linmod.grading._course.own_sheets import Roster
+from linmod.grading._course.own_sheets import Students
 from linmod.grading._course.records import Lateness, Penalty, Report, Result
 from linmod.grading._course.times import describe_length
 
@@ -123,19 +123,22 @@ def _concerns(result: Result, rule: LateRule, extension: Extension) -> list[str]
 def _by_student(
     report: Report, rule: LateRule, extensions: list[Extension]
 ) -> dict[str, Extension]:
-    roster = Roster(report.results)
+    roster = Students(report.results)
     granted: dict[str, Extension] = {}
+    shared: dict[str, Extension] = {}
     for extension in extensions:
         try:
-            student = roster.find(extension.student).student
+            students = [result.student for result in roster.find(extension.student)]
         except LinmodError as cause:
             report.warnings.append(f"An extension was not applied. {cause}")
             continue
-        if granted.setdefault(student, extension) != extension:
+        is_group = roster.is_group(extension.student)
+        student, kept = (extension.student, shared) if is_group else (students[0], granted)
+        if any(kept.setdefault(name, extension) != extension for name in students):
             raise LinmodError(f"{EXTENSIONS} has two lines for {student}. Keep one of them.")
         if rule.due and extension.until and rule.seconds_between(rule.due, extension.until) < 0:
             report.warnings.append(f"The extension of {student} ends before the due date.")
-    return granted
+    return shared | granted
 
 
 def _summarise(report: Report, rule: LateRule, worksheet: Mapping[str, Evidence]) -> None:

@@ -56,6 +56,8 @@ class Marker:
         result = Result(
             submission.student, work.upload.entry.path, submission.system, submission.id
         )
+        result.label, result.notebook = work.upload.label, work.notebook
+        result.names = submission.names
         result.handed_in = _time(work.upload)
         result.attempts = sorted(set(filter(None, map(_time, submission.uploads))))
         return replace(result, late=work.late, cause=work.cause, notes=work.notes), work

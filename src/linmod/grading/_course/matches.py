@@ -1,128 +1,157 @@
-"""Match results to the rows of a gradebook, and fill in their marks."""
+"""Give each result to its student, or to each member of its group. In doubt, to nobody."""
 
 from __future__ import annotations
 
-import html
+import copy
 import re
-import unicodedata
 from collections import defaultdict
+from dataclasses import replace
 
 from linmod._errors import listing
-from linmod.grading._course.gradebook import Gradebook, Person
+from linmod.grading._course.claims import Claim, Claims
+from linmod.grading._course.gradebook import Gradebook
 from linmod.grading._course.records import Report, Result
-from linmod.grading._course.sheets import format_number, parse_number
+from linmod.grading._course.roster import Person, Roster
 
-_OUR_COMMENT = "Automatic feedback:"
+_DRAFT = re.compile(r"(draft|entwurf|brouillon|borrador|rascunho|bozza|concept)\b")
+_NOTHING = re.compile(r"(no submission|keine abgabe|pas de travail remis|sin entrega)\b")
 
 
-def match(book: Gradebook, report: Report) -> dict[str, Result]:
+def match(
+    book: Gradebook | None, report: Report, roster: Roster | None = None
+) -> dict[str, Result]:
     """The result of each id in the gradebook. Students without one are added as missing."""
-    claims = _claims(book, report.results)
-    for identity, results in claims.items():
-        # An id is surer than a name, and a stray file must not cost a student their mark.
-        claims[identity] = [r for r in results if r.system == book.system] or results
-    matched = {identity: results[0] for identity, results in claims.items() if len(results) == 1}
-    placed = {result.student for result in matched.values()}
+    roster = roster or Roster(book.people if book else (), book.system if book else "")
+    finder = Claims(book, roster, report.results)
+    claims = {result.student: _vetted(finder.of(result)) for result in report.results}
+    owners, causes = _owners(claims, roster)
+    matched: dict[str, Result] = {}
+    results, strays = [], []
     for result in report.results:
-        if result.student not in placed:
-            report.unmatched.append(result.student)
-            result.notes.append("Matches no single row of the gradebook.")
-    if report.unmatched:
-        names = listing(report.unmatched, most=10)
-        report.warnings.append(f"Submissions without a student in the gradebook: {names}.")
-    for person in book.people:
-        if person.id not in matched:
-            rivals = [result.student for result in claims.get(person.id, [])]
-            cause = f"Several files could be theirs: {listing(rivals)}." if rivals else ""
-            cause = cause or "No submission."
-            absent = Result(person.student, system=book.system, id=person.id, cause=cause)
-            report.results.append(absent)
-            matched[person.id] = absent
+        claim = claims[result.student]
+        people = [person for person in roster.people if owners.get(person) == result.student]
+        shares = _shares(result, claim, people)
+        matched |= {person.id: share for person, share in zip(people, shares, strict=True)}
+        results += shares or [result]
+        if not people and (book or claim.people):
+            strays.append(result)
+            cause = claim.doubt or (causes.get(claim.people[0], "") if claim.people else "")
+            text = f"Matches no single row of the gradebook. {cause}".strip()
+            result.concerns.append(("No match", text))
+    absent = [person for person in (book.people if book else ()) if person.id not in matched]
+    for person in absent:
+        cause = causes.get(person) or (f"No submission; {person.kept}." if person.kept else "")
+        matched[person.id] = Result(
+            person.student, system=roster.system, id=person.id, cause=cause or "No submission."
+        )
+    report.results[:] = [*results, *(matched[person.id] for person in absent)]
+    _make_names_unique(report.results, strays)
     report.results.sort(key=lambda result: result.student.casefold())
+    report.unmatched += [result.student for result in strays]
+    if strays:
+        report.warnings.append(
+            f"Submissions without a student in the gradebook: {listing(report.unmatched, 10)}. "
+            "They get no mark there. To say whose they are, use --members."
+        )
+    if absent and roster.system == "Canvas":
+        _point_out_groups(roster, matched, report)
+    if roster.system == "Moodle":
+        _read_statuses(roster, matched)
     return matched
 
 
-def _claims(book: Gradebook, results: list[Result]) -> dict[str, list[Result]]:
-    ids = {person.id for person in book.people}
-    known: dict[str, set[str]] = defaultdict(set)
-    for person in book.people:
-        for spelling in _spellings(person):
-            known[spelling].add(person.id)
-    claims = defaultdict(list)
-    for result in results:
-        if result.system == book.system:
-            found = {result.id} & ids
+def _vetted(claim: Claim) -> Claim:
+    """Moodle gives a team one status, so two groups with one name show as two statuses."""
+    nothing = [person for person in claim.people if _NOTHING.match(person.status.casefold())]
+    if claim.is_group and 0 < len(nothing) < len(claim.people):
+        return replace(claim, people=[person for person in claim.people if person not in nothing])
+    return claim
+
+
+def _owners(
+    claims: dict[str, Claim], roster: Roster
+) -> tuple[dict[Person, str], dict[Person, str]]:
+    """Each person's submission, and for those left without one by a doubt, its cause."""
+    offers: dict[Person, list[str]] = defaultdict(list)
+    owners, causes = {}, {}
+    for name, claim in claims.items():
+        for person in claim.people:
+            if claim.doubt:
+                causes[person] = f"{name!r} may be theirs."
+            else:
+                offers[person].append(name)
+    for person, names in offers.items():
+        # An id is surer than a name, and a stray file must not cost a student their mark.
+        strongest = max(claims[name].strength for name in names)
+        names = [name for name in names if claims[name].strength == strongest]
+        if len(names) == 1:
+            owners[person] = names[0]
         else:
-            # Another system's ids mean nothing here, and loose files have none: go by name.
-            name = result.student.removesuffix(f" ({result.id})")
-            folder = name.partition("/")[0]
-            found = known.get(_squeezed(name)) or known.get(_squeezed(folder), set())
-        if len(found) == 1:
-            claims[min(found)].append(result)
-    return claims
+            causes[person] = f"Several files could be theirs: {listing(names)}."
+    # One member may hand in for all.
+    for members in roster.groups.values():
+        handed_in = sorted({name for person in members for name in offers.get(person, ())})
+        for person in (person for person in members if person not in offers):
+            if len(handed_in) == 1 and person not in causes:
+                owners[person] = handed_in[0]
+            elif handed_in:
+                causes[person] = f"Their group handed in {listing(handed_in)}."
+    return owners, causes
 
 
-def _spellings(person: Person) -> set[str]:
-    last, _, first = person.name.partition(",")
-    logins = [alias.partition("@")[0] for alias in person.aliases]
-    spellings = [person.id, person.name, first + last, *person.aliases, *logins]
-    return {_squeezed(spelling) for spelling in spellings} - {""}
+def _shares(result: Result, claim: Claim, people: list[Person]) -> list[Result]:
+    """A result for each of `people`. Each has its own lists, to be adjusted alone."""
+    if people and people == claim.people and not claim.is_group:
+        return [result]
+    shares = []
+    for person in people:
+        share = copy.copy(result)
+        vars(share).update({name: [*v] for name, v in vars(result).items() if isinstance(v, list)})
+        share.group, share.names = result.student, ()
+        share.is_outside_submission = person not in claim.people
+        if claim.is_group or share.is_outside_submission:
+            share.student, share.id = person.student, person.id
+        if result.system == "Moodle" and not result.id:
+            text = "Moodle gave this one submission to everyone who is in no group."
+            share.concerns.append(("No group", text))
+        shares.append(share)
+    return shares
 
 
-def _squeezed(name: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+def _make_names_unique(results: list[Result], strays: list[Result]) -> None:
+    taken = set()
+    for result in sorted(results, key=lambda one: any(one is stray for stray in strays)):
+        name, number = result.student, 1
+        while result.student in taken:
+            number += 1
+            result.student = f"{name} #{number}"
+        taken.add(result.student)
 
 
-def fill(book: Gradebook, matched: dict[str, Result], report: Report) -> bytes:
-    """The gradebook with this assignment's marks. Rows without a score stay as they were."""
-    scale = book.points / report.max_score if book.points else 1.0
-    separator = "," if _has_decimal_commas(book) else "."
-    filled, replaced = 0, []
-    for person in book.people:
-        result, old = matched[person.id], person.row[book.column]
-        if old.upper() == "EX":
-            report.notices.append(f"{person.student} is excused in the gradebook, and stays so.")
-        elif result.score is not None:
-            mark = format_number(round(result.score * scale, 2))
-            if old and parse_number(old) != float(mark):
-                replaced.append(person.student)
-            book.sheet.put(person.row, book.column, mark.replace(".", separator))
-            filled += 1
-        if book.comments is not None and (result.file or result.adjustments):
-            _put_comment(book, book.comments, person, _comment(result, report))
-    where = f"the {'new ' if book.is_new_column else ''}column {book.title!r}"
-    scaled = f", scaled from {report.max_score:g} to {book.points:g} points" if scale != 1 else ""
-    report.notices.append(f"gradebook.csv ({book.system}): {filled} marks in {where}{scaled}.")
-    if not book.points:
-        report.notices.append("The gradebook gives no maximum, so the marks are not scaled.")
-    if book.sheet.encoding == "cp1252":
-        report.notices.append(
-            "The gradebook is not Unicode, so names were read as Windows-1252. If they look "
-            "wrong, save it as CSV UTF-8. Its own text is written back unchanged."
+def _point_out_groups(roster: Roster, matched: dict[str, Result], report: Report) -> None:
+    """Canvas names a group's files after the group, with the id of one member."""
+    groups = []
+    for person in roster.people:
+        result = matched[person.id]
+        label = result.label if result.system == "Canvas" and not result.group else None
+        if label and not roster.group_of(person) and not person.resembles(label.name):
+            groups.append(result.student)
+            result.concerns.append(("Group?", f"Only {person.student} gets this mark."))
+    if groups:
+        report.warnings.append(
+            f"These look like groups: {listing(groups)}. Canvas names one member of each, and "
+            "only that one gets the mark. List the others with --members."
         )
-    if replaced:
-        report.warnings.append(f"The gradebook held other marks for {listing(replaced)}.")
-    return book.sheet.to_bytes()
 
 
-def _has_decimal_commas(book: Gradebook) -> bool:
-    cells = (cell for row in book.sheet.rows for cell in row.cells)
-    seen = [found[1] for cell in cells if (found := re.fullmatch(r"\d+([.,])\d\d?", cell))]
-    return seen.count(",") > seen.count(".") if seen else book.sheet.delimiter == ";"
-
-
-def _put_comment(book: Gradebook, column: int, person: Person, comment: str) -> None:
-    own = person.row[column].partition(_OUR_COMMENT)[0].strip()
-    if "\ufffd" not in own:  # Text in an unknown code page could not be written back.
-        book.sheet.put(person.row, column, f"{own} {comment}".strip())
-
-
-def _comment(result: Result, report: Report) -> str:
-    """Moodle shows this as HTML."""
-    marks = result.marking.marks if result.marking else ()
-    lines = [result.note]
-    if result.score is not None:
-        lines.insert(0, f"{format_number(result.score)} of {report.max_score:g} points.")
-    lines += [f"{m.id}: {m.message}" for m in marks if m.outcome != "correct" and m.message]
-    escaped = (html.escape(" ".join(line.split()), quote=False) for line in lines if line)
-    return f"{_OUR_COMMENT} {'<br>'.join(escaped)}"
+def _read_statuses(roster: Roster, matched: dict[str, Result]) -> None:
+    for person in roster.people:
+        result, status = matched[person.id], person.status.casefold()
+        if not result.file or not result.label or result.label.system != "Moodle":
+            continue
+        if _DRAFT.match(status):
+            text = "It is a draft in Moodle, and was never submitted. It is marked all the same."
+            result.concerns.append(("Draft", text))
+        elif _NOTHING.match(status):
+            text = "The worksheet shows no submission: it may be older than the download."
+            result.concerns.append(("Note", text))

@@ -61,23 +61,33 @@ def read_lines(
     return parsed
 
 
-class Roster:
-    """Finds a student named as in grades.csv, or by the course system's id."""
+class Students:
+    """Finds a student named as in grades.csv or by the course system's id, or a group's members."""
 
     def __init__(self, results: list[Result]) -> None:
         self._by_name = {result.student: result for result in results}
-        self._by_id = defaultdict(list)
+        self._by_id, self._groups = defaultdict(list), defaultdict(list)
         for result in results:
-            if result.id:
-                self._by_id[result.id].append(result)
+            for other in {result.id, *result.names} - {""}:
+                self._by_id[other].append(result)
+            if result.group and result.group not in self._by_name:
+                for name in {result.group, result.group.rpartition(" (")[0]} - {""}:
+                    self._groups[name].append(result)
 
-    def find(self, student: str) -> Result:
+    def is_group(self, student: str) -> bool:
+        is_taken = student in self._by_name or student in self._by_id
+        return not is_taken and len({r.group for r in self._groups.get(student, ())}) == 1
+
+    def find(self, student: str) -> list[Result]:
         if student in self._by_name:
-            return self._by_name[student]
+            return [self._by_name[student]]
+        if self.is_group(student):
+            return self._groups[student]
         # The gradebook's "Doe, Jane (12)" becomes "doejane (12)" once her work arrives.
-        found = self._by_id[student.rpartition("(")[2].removesuffix(")")]
+        identity = student.rpartition("(")[2].removesuffix(")")
+        found = self._by_id.get(student) or self._by_id.get(identity, [])
         if len(found) > 1:
             raise LinmodError(f"{student!r} could be {listing([r.student for r in found])}.")
         if not found:
-            raise unknown_name("student", student, self._by_name)
-        return found[0]
+            raise unknown_name("student", student, [*self._by_name, *self._groups])
+        return found

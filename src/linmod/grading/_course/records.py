@@ -6,7 +6,9 @@ from dataclasses import asdict, dataclass, field, fields
 from datetime import datetime
 from typing import Any, Literal, TypeVar
 
+from linmod.grading._course.notebook import Notebook
 from linmod.grading._course.sheets import format_number
+from linmod.grading._course.systems import Label
 
 FORMAT = 1
 Status = Literal["graded", "unreadable", "missing"]
@@ -113,6 +115,7 @@ class Result:
     """One row of grades.csv. `code` is shown on the feedback page and not stored.
 
     `concerns` are (kind, text) for the instructor alone. `attempts` holds each upload's time.
+    Each member of a `group` has a result. `names` are what else a loose submission goes by.
     """
 
     student: str
@@ -131,6 +134,11 @@ class Result:
     handed_in: datetime | None = None
     attempts: list[datetime] = field(default_factory=list)
     lateness: Lateness | None = None
+    label: Label | None = None
+    notebook: Notebook | None = None
+    names: tuple[str, ...] = ()
+    group: str = ""
+    is_outside_submission: bool = False  # The course system does not know them for a member.
 
     @property
     def _set_by_hand(self) -> dict[str, float]:
@@ -185,13 +193,22 @@ class Result:
 
     @property
     def note(self) -> str:
-        notes = [self.cause, self.late_note, *self.notes, *(a.note for a in self.adjustments)]
+        cause = "" if self.file else self.cause
+        concerns = (text for _, text in self.concerns)
+        return " ".join(filter(None, [cause, self.note_for_student, *concerns]))
+
+    @property
+    def note_for_student(self) -> str:
+        """Why a row has no file, or needs a look, may name classmates."""
+        cause = self.cause if self.file else ""
+        notes = [cause, self.late_note, *self.notes, *(a.note for a in self.adjustments)]
         return " ".join(filter(None, notes))
 
     def to_json(self) -> dict[str, Any]:
         names = ("student", "file", "status", "score", "scores", "note", "late", "system", "id")
         return {name: getattr(self, name) for name in names} | {
             "feedback": self.feedback and f"feedback/{self.feedback}",
+            "group": self.group,
             "identical_to_solution": self.identical,
             "adjustments": [adjustment.to_json() for adjustment in self.adjustments],
             "handed_in": self.handed_in and self.handed_in.isoformat(),

@@ -1,4 +1,4 @@
-"""Read a CSV or .xlsx file however it was saved, and change cells without touching the rest.
+"""Read a CSV or .xlsx file however it was saved.
 
 The csv module forgets quoting and line endings, so cells are kept here as they were written.
 """
@@ -40,6 +40,12 @@ def parse_number(text: str) -> float | None:
     return float(text.replace(",", ".")) if plain else None
 
 
+def whole_number(text: str) -> str:
+    """Undo a spreadsheet's number format: 12,345 and 12345.00 are the id 12345."""
+    whole = re.fullmatch(r"(\d+|\d{1,3}(?:[.,'’\s]\d{3})+)(?:[.,]00?)?", text)
+    return re.sub(r"\D", "", whole[1]) if whole else text
+
+
 @dataclass
 class Row:
     raw: list[str]
@@ -47,12 +53,21 @@ class Row:
     line: int
 
     def __getitem__(self, column: int) -> str:
-        cell = self.raw[column].strip() if column < len(self.raw) else ""
-        if len(cell) > 1 and cell[0] == cell[-1] == '"':
-            cell = cell[1:-1].replace('""', '"')
-        # Exports keep ids as text by writing ="007" or '007.
-        cell = re.sub(r'^="(.*)"$|^\'(?=[\d=+\-@])', r"\1", cell.strip())
+        cell = re.sub(r"^'(?=[\d=+\-@])", "", self.verbatim(column).strip())
         return re.sub("[\ud800-\udfff]", "\ufffd", cell)
+
+    def verbatim(self, column: int) -> str:
+        """The cell with any bytes that could not be decoded, to be written back."""
+        raw = self.raw[column] if column < len(self.raw) else ""
+        cell = raw.strip()
+        is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
+        cell = cell[1:-1].replace('""', '"') if is_quoted else raw
+        # Exports keep ids as text by writing ="007" or '007.
+        return re.sub(r'^\s*="(.*)"\s*$', r"\1", cell)
+
+    def put(self, column: int, value: str) -> None:
+        self.raw += [""] * (column + 1 - len(self.raw))
+        self.raw[column] = quoted(value, always=self.raw[column].startswith('"'))
 
     @property
     def cells(self) -> list[str]:
@@ -70,17 +85,6 @@ class Sheet:
     delimiter: str
     encoding: str
     mark: str
-
-    def put(self, row: Row, column: int, value: str) -> None:
-        row.raw += [""] * (column + 1 - len(row.raw))
-        value = value.encode(self.encoding, errors="xmlcharrefreplace").decode(self.encoding)
-        if row.raw[column].startswith('"') or re.search(f'["\r\n{self.delimiter}]', value):
-            value = '"' + value.replace('"', '""') + '"'
-        row.raw[column] = value
-
-    def to_bytes(self) -> bytes:
-        lines = (self.delimiter.join(row.raw) + row.ending for row in self.rows)
-        return (self.mark + "".join(lines)).encode(self.encoding, errors="surrogateescape")
 
 
 def read_sheet(
@@ -113,9 +117,9 @@ def _from_workbook(
     return next(iter(found.values()), None)
 
 
-def quoted(value: str, delimiter: str = ",") -> str:
+def quoted(value: str, delimiter: str = ",", always: bool = False) -> str:
     """`value` as a CSV file holds it."""
-    needs_quotes = re.search(f'["\r\n{delimiter}]', value)
+    needs_quotes = always or re.search(f'["\r\n{delimiter}]', value)
     return '"' + value.replace('"', '""') + '"' if needs_quotes else value
 
 

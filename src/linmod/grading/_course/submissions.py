@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cache
 
+from linmod.grading._course.accounts import settled
 from linmod.grading._course.entries import Entry
+from linmod.grading._course.loose import loose_submissions, stem
 from linmod.grading._course.notebook import Unreadable, is_markdown_notebook, unicode_encoding
-from linmod.grading._course.systems import Label, blackboard_title, recognise
+from linmod.grading._course.roster import Roster, squeezed
+from linmod.grading._course.student_folders import Clues
+from linmod.grading._course.systems import Label, recognise
 from linmod.grading._course.text_notebooks import TEXT_SUFFIXES
 
 # What a student may hand in instead of a notebook. Such a student is unreadable, not absent.
 _INSTEAD = re.compile(r"\.(pdf|html?|docx?|odt|rtf|pages|rmd|r|zip|rar|7z|gz|tgz|tar)$", re.I)
 _NOTEBOOK_START = re.compile(r'\W*\{[\s\S]*"(cells|worksheets|nbformat)"\s*:')
-_SUFFIX = re.compile(r"(\.ipynb)*(\.[A-Za-z][A-Za-z0-9]{0,4})?$", re.I)
 
 
 @dataclass(frozen=True)
@@ -33,11 +37,14 @@ class Upload:
 
 @dataclass
 class Submission:
+    """`names` are those in a loose file's path that may be the student's."""
+
     student: str
     uploads: list[Upload]
     system: str = ""
     id: str = ""
     notes: list[str] = field(default_factory=list)
+    names: tuple[str, ...] = ()
 
 
 def is_notebook(entry: Entry) -> bool:
@@ -53,9 +60,12 @@ def is_notebook(entry: Entry) -> bool:
     return bool(_NOTEBOOK_START.match(start.decode(unicode_encoding(start), errors="ignore")))
 
 
-def gather(entries: Sequence[Entry]) -> tuple[list[Submission], list[Entry]]:
+def gather(
+    entries: Sequence[Entry], roster: Roster | None = None, assignment: str = ""
+) -> tuple[list[Submission], list[Entry]]:
     """The submissions in order of name, and the files that belong to none."""
-    labelled = _labelled(entries)
+    roster = roster or Roster()
+    labelled = _labelled(entries, roster)
     taken = {upload.entry for upload in labelled}
     downloads = {upload.entry.root for upload in labelled if upload.label}
     # Brightspace adds an index page to its download.
@@ -64,118 +74,75 @@ def gather(entries: Sequence[Entry]) -> tuple[list[Submission], list[Entry]]:
         for entry in entries
         if entry not in taken and not (entry.root in downloads and entry.name == "index.html")
     ]
-    loose, ignored = _loose(rest)
+    found, ignored = loose_submissions(rest, Clues(cache(_rank), stem, roster, assignment))
+    loose = [
+        Submission(one.student, [Upload(*file) for file in one.files.items()], names=one.names)
+        for one in found
+    ]
     submissions = sorted([*_by_account(labelled), *loose], key=lambda s: s.student.casefold())
     _number_namesakes(submissions)
     return submissions, ignored
 
 
-def _labelled(entries: Sequence[Entry]) -> list[Upload]:
-    uploads = [upload for entry in entries if (upload := _label(entry))]
-    outermost = {upload.entry.parts[0] for upload in uploads}
+def _rank(entry: Entry) -> int | None:
+    if is_notebook(entry):
+        return 0
+    if Upload(entry, "").is_script:
+        return 1
+    return 2 if entry.refusal or _INSTEAD.search(entry.name) else None
+
+
+def _labelled(entries: Sequence[Entry], roster: Roster) -> list[Upload]:
+    found = {entry: named for entry in entries if (named := _label(entry))}
+    outermost = {entry.parts[0] for entry in found}
     if len(outermost) == 1 and min(outermost).lower().endswith(".zip"):
         # A lone week_3_12_all.zip that holds named files is the download, and not a student's.
-        uploads = [upload for entry in entries if (upload := _label(entry, skip=1))] or uploads
+        found = {entry: named for entry in entries if (named := _label(entry, skip=1))} or found
+    labels = settled({entry: label for entry, (label, _) in found.items()}, roster)
     # Canvas never gives two files one attachment id: hw_1_2_ann and hw_1_2_bob are loose files.
     files: dict[tuple[str, int], set[str]] = defaultdict(set)
-    for label in (upload.label for upload in uploads):
-        if label and label.attachment:
-            files[label.id, label.attachment].add(_stem(label.file))
-    return [u for u in uploads if u.label and len(files[u.label.id, u.label.attachment]) < 2]
+    users: dict[tuple[str, ...], set[str]] = defaultdict(set)
+    folders = {entry: (entry.root, *entry.parts[:depth]) for entry, (_, depth) in found.items()}
+    for entry, label in labels.items():
+        if label.attachment:
+            files[label.id, label.attachment].add(stem(label.file))
+            users[folders[entry]].add(label.id)
+    places = {(entry.root, *entry.parts[:-1]) for entry in entries}
+
+    def is_own_name(entry: Entry, label: Label) -> bool:
+        """So is hw_1_2_final in one student's folder among others."""
+        is_apart = len(folders[entry]) > 1 and len(users[folders[entry]]) == 1 and len(places) > 1
+        is_small = 0 < label.attachment < 100 and not entry.parts[found[entry][1]].endswith(".zip")
+        return len(files[label.id, label.attachment]) > 1 or (is_apart and is_small)
+
+    return [
+        Upload(entry, "/".join(filter(None, (label.file, *entry.parts[depth + 1 :]))), label)
+        for entry, (_, depth) in found.items()
+        if not is_own_name(entry, label := labels[entry])
+    ]
 
 
-def _label(entry: Entry, skip: int = 0) -> Upload | None:
+def _label(entry: Entry, skip: int = 0) -> tuple[Label, int] | None:
     """The outermost name decides, since a student chooses the names inside it."""
     for depth, part in enumerate(entry.parts[skip:], start=skip):
-        label = recognise(part)
+        label = recognise(part.replace("\\", " "))
         is_file = depth == len(entry.parts) - 1 or part.lower().endswith(".zip")
         # Canvas makes no folders.
         if label and (is_file or label.system != "Canvas"):
-            own = [name for name in (label.file, *entry.parts[depth + 1 :]) if name]
-            return Upload(entry, "/".join(own), label)
+            return label, depth
     return None
 
 
 def _by_account(uploads: list[Upload]) -> list[Submission]:
-    labels = [upload.label for upload in uploads if upload.label]
-    title = blackboard_title({label.id for label in labels if label.system == "Blackboard"})
-    accounts: dict[tuple[str, str], Submission] = {}
-    for upload, label in zip(uploads, labels, strict=True):
-        if label.system == "Blackboard":
-            username = label.id.removeprefix(title) if title else label.id.rpartition("_")[2]
-            label = replace(label, id=username, name=username)
+    accounts: dict[tuple[str, ...], Submission] = {}
+    for upload in uploads:
+        label = upload.label
+        assert label is not None
+        # Elsewhere than in Canvas, a team's number may equal a student's.
+        name = "" if label.system == "Canvas" else squeezed(label.name.split(" - ")[0])
         blank = Submission(label.student, [], label.system, label.id)
-        accounts.setdefault((label.system, label.id), blank).uploads.append(upload)
+        accounts.setdefault((label.system, label.id, name), blank).uploads.append(upload)
     return list(accounts.values())
-
-
-def _stem(name: str) -> str:
-    return _SUFFIX.sub("", name, count=1) or name
-
-
-def _loose(entries: list[Entry]) -> tuple[list[Submission], list[Entry]]:
-    notebooks = {entry for entry in entries if is_notebook(entry)}
-    owners = _owners(entries, notebooks)
-    groups: dict[tuple[str, ...], list[Upload]] = defaultdict(list)
-    for entry in entries:
-        place, depth = owners[entry]
-        groups[place].append(Upload(entry, "/".join(entry.parts[depth:])))
-    ignored: list[Entry] = []
-    for place, uploads in list(groups.items()):
-        if not any(_is_attempt(upload, place[-1], notebooks) for upload in uploads):
-            ignored += [upload.entry for upload in groups.pop(place)]
-    namesakes = defaultdict(list)
-    for place in groups:
-        namesakes[place[-1].casefold()].append(place)
-    return [s for places in namesakes.values() for s in _told_apart(places, groups)], ignored
-
-
-def _is_attempt(upload: Upload, stem: str, notebooks: set[Entry]) -> bool:
-    entry = upload.entry
-    in_own_zip = any(part.lower() == f"{stem}.zip".lower() for part in entry.parts)
-    suspect = entry.refusal or in_own_zip or _INSTEAD.search(entry.name)
-    return entry in notebooks or upload.is_script or bool(suspect)
-
-
-def _owners(
-    entries: list[Entry], notebooks: set[Entry]
-) -> dict[Entry, tuple[tuple[str, ...], int]]:
-    """For each file, the path that names its student, and how deep the student's own part starts.
-
-    A zip with at most one notebook is one student's. So is a folder whose only notebook has a
-    name that recurs in other folders. Elsewhere files belong together only if their stems agree.
-    """
-    inside = defaultdict(list)
-    for entry in notebooks:
-        for depth in range(1, len(entry.parts)):
-            inside[entry.root, entry.parts[:depth]].append(entry)
-    stems = Counter(_stem(entry.name) for entry in notebooks)
-
-    def owner(entry: Entry) -> tuple[tuple[str, ...], int]:
-        for depth, part in enumerate(entry.parts[:-1], start=1):
-            within = inside[entry.root, entry.parts[:depth]]
-            if part.lower().endswith(".zip") and len(within) <= 1:
-                return (entry.root, *entry.parts[: depth - 1], _stem(part)), depth
-            is_its_folder = len(within) == 1 and len(within[0].parts) == depth + 1
-            if is_its_folder and stems[_stem(within[0].name)] > 1:
-                return (entry.root, *within[0].parts[:-1], _stem(within[0].name)), depth
-        return (entry.root, *entry.parts[:-1], _stem(entry.name)), len(entry.parts) - 1
-
-    return {entry: owner(entry) for entry in entries}
-
-
-def _told_apart(
-    places: list[tuple[str, ...]], groups: dict[tuple[str, ...], list[Upload]]
-) -> list[Submission]:
-    """Name a loose file by its stem, with its folders in front if another has the same stem."""
-    if len(places) == 1:
-        return [Submission(places[0][-1], groups[places[0]])]
-    several_roots = len({place[0] for place in places}) > 1
-    submissions = []
-    for root, *parts in places:
-        folders = re.split(r"[/\\]", root)[-1:] if several_roots else []
-        submissions.append(Submission("/".join([*folders, *parts]), groups[(root, *parts)]))
-    return submissions
 
 
 def _number_namesakes(submissions: list[Submission]) -> None:

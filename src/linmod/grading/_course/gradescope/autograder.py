@@ -98,7 +98,7 @@ def _document(result: Result, checks: Checks) -> dict[str, Any]:
         for question, mark in zip(checks.questions, result.marking.marks, strict=True)
     ]
     is_open = all(test["visibility"] == "visible" for test in tests)
-    note = result.note
+    note = result.note_for_student
     if result.lateness and result.penalty:
         # The marks before and after would give away the hidden questions' points.
         tests.append(
