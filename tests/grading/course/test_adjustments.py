@@ -36,6 +36,7 @@ def adjust(grade, make, two, tmp_path):
         (NEW + "b,,2,Good, but slow, and long", 2, "Good, but slow, and long"),
         (NEW + "b,,,Good, but slow", 1, "Good, but slow"),
         ("student;change;question;score;comment\nb;-0,5;;;", 0.5, "lowered"),
+        (OLD + "b,,,See lines 2, 3", 1, "See lines 2, 3"),
         (OLD + "b,,+1,Bonus", 2, "raised"),
         (OLD + "b,,=+1,Bonus", 2, "raised"),
         (OLD + "b,,'+1,Bonus", 2, "raised"),
@@ -59,6 +60,8 @@ def test_changes(adjust, text, score, note):
         (NEW + "a,,,Bonus,1,5", "quotation marks"),
         (NEW + "a,,1,5,Half right", "quotation marks"),
         (NEW + "a,,,Bonus,1\na,,,Bonus,1", "earlier line"),
+        (OLD + "a,,,Bonus,1", "title its column change"),
+        (OLD.strip() + ",changes\na,,,Bonus,-1", "title its column change"),
         (OLD + "a,,-1,", "column named change"),
     ],
 )

@@ -181,6 +181,12 @@ def test_unknown_lateness_costs_nothing_and_is_said(hand_in, name, remedy):
     assert not report.results[0].late
 
 
+def test_a_due_date_alone_costs_nothing_but_tells_who_is_late(hand_in):
+    report = hand_in([blackboard("a", "04-00-30-00"), "b.ipynb"], due=DUE)
+    assert [(r.score, r.note) for r in report.results] == [(3, "Late by 31 minutes."), (3, "")]
+    assert "'b': No late penalty was taken. A loose file" in report.warnings[0]
+
+
 MOODLE = {
     1: ("Submitted for grading", "Monday, 3 March 2025, 11:59 PM"),
     2: ("Submitted for grading - 2 days 3 hours late", "Thursday, 6 March 2025, 3:10 AM"),

@@ -62,7 +62,7 @@ HABITS = [
     "a = int(np.load('/Users/test/a/b/x.npy'))",
     "Path('new.txt').write_text('2'); Path('/content/other.txt').write_text('3')\n"
     "a = int(open('/content/new.txt').read()) * int(open('other.txt').read())",
-    "import matplotlib.pyplot as plt\nplt.figure(figsize=(1, 1)).savefig('figures/a.png')\na = 6",
+    "import matplotlib.pyplot as plt\nplt.figure(figsize=(1, 1)).savefig('../plots/a.png')\na = 6",
 ]
 
 

@@ -82,9 +82,20 @@ def _comment_and_change(line: Line) -> tuple[str, str]:
             raise line.needs_quotes()  # "See lines 2, 3" must not give three points.
     elif rest and keys[-1] != "comment":
         raise line.needs_quotes()
+    elif "change" not in keys and not line["score"] and (stray := _stray_number(line)):
+        raise LinmodError(f"If {stray} is a change, title its column change in the first line.")
     if comment.isdecimal() and (rest or (change and line["score"])):
         raise line.needs_quotes()
     return f"{line.delimiter} ".join([comment, *rest]), change
+
+
+def _stray_number(line: Line) -> str:
+    """Points in a file that has no column for them, or a misspelt one, must not pass for text."""
+    titled = [n for n, key in enumerate(line.header.keys) if key.startswith(("chan", "bonus"))]
+    last = len(line.header.raw)
+    untitled = [last] if line.beyond[:1] == line.beyond and line.row[last] else []
+    cells = [line.row[n] for n in titled + untitled if line.row[n] and line.row.raw[n][0] != " "]
+    return next((cell for cell in cells if parse_number(_plain(cell)) is not None), "")
 
 
 def apply_adjustments(report: Report, adjustments: list[Adjustment]) -> None:

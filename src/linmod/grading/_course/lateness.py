@@ -37,10 +37,9 @@ def apply_late_rule(
         if rule.amount:
             result.concerns += [("Late", text) for text in _concerns(result, rule, extension)]
     for doubt, results in doubts.items():
-        is_everyone = len(results) == len(handed_in) > 10
-        names = "Everyone" if is_everyone else listing([result.student for result in results])
-        report.warnings.append(f"{names}: {doubt}")
-        for result in [] if is_everyone else results:
+        report.warnings.append(f"{listing([result.student for result in results])}: {doubt}")
+        # What holds for most of a large class would bury everything else that needs a look.
+        for result in results if len(results) <= max(20, len(handed_in) / 2) else []:
             result.concerns.append(("Late?", doubt))
     if rule.words:
         _summarise(report, rule, worksheet)
@@ -56,7 +55,8 @@ def judge_lateness(
         span = span.or_less(_exactly(rule, extension.until, time) if time else UNKNOWN)
     least, most = (rule.penalty(seconds, max_score) for seconds in span)
     is_extended = bool(extension.until or extension.seconds)
-    doubt = "" if least == most or extension.waived else _doubt(result, rule, evidence, span, time)
+    is_settled = extension.waived or (least == most and not (rule.due and span == UNKNOWN))
+    doubt = "" if is_settled else _doubt(result, rule, evidence, span, time)
     penalty = Penalty() if extension.waived or (doubt and span.most == inf) else least
     result.late = span.least > rule.grace or (span.most > rule.grace and usual.least > 0)
     result.handed_in = time

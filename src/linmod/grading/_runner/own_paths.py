@@ -96,8 +96,8 @@ class Places:
     def to_write(self, path: str) -> str | None:
         """A folder that only the student has is made here. Real ones stay as closed as they are."""
         parent = os.path.dirname(path)
-        is_own = _OWN_MACHINE.match(path) or os.path.abspath(path).startswith(self.folder + os.sep)
-        if not is_own or not parent or _exists(parent):
+        is_own = _OWN_MACHINE.match(path) or not os.path.isabs(path) or path.startswith(self.folder)
+        if not is_own or not parent or _exists(parent) or not _parts(path):
             return None
         place = self._saved[_parts(path)[-1]] = self._with_parents(self._mirror(path))
         return place
