@@ -1,13 +1,22 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := Scripts
+else
 PYTHON ?= python3
+BIN := bin
+endif
 PORT ?= 8000
-RUN := .venv/bin/python
+RUN := .venv/$(BIN)/python
+QUICK := -m pytest -q -n auto --dist worksteal -m "not (slow or browser or book)"
 INSTALLED := .venv/.installed
 
 # Chapters and tests run one to a core, so more BLAS threads would only compete.
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
+# Container images often set this, and then every process compiles SciPy and pandas afresh.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: book serve chapter pdf test lint bench install pins
+.PHONY: book serve chapter pdf test quick lowest lint workflows bench install pins
 
 book: install
 	$(RUN) book/_ext/build.py
@@ -25,11 +34,23 @@ test: book
 	$(RUN) -m pytest -n auto --dist worksteal
 	$(RUN) -m pytest -n auto --dist loadscope --nbval solutions
 
+quick: lint
+	$(RUN) $(QUICK)
+
+# The oldest releases that pyproject.toml allows. They have wheels only for the oldest Python.
+lowest: install
+	$(RUN) -m uv venv --quiet --clear --python 3.11 .venv/lowest
+	$(RUN) -m uv pip install --quiet --python .venv/lowest --resolution lowest-direct -e '.[book,test]'
+	.venv/lowest/$(BIN)/python $(QUICK)
+
 lint: install
 	$(RUN) -m ruff check .
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy
-	.venv/bin/lint-imports --no-cache
+	.venv/$(BIN)/lint-imports --no-cache
+
+workflows:
+	actionlint
 
 bench: install
 	$(RUN) -m uv pip install --quiet -c requirements.txt -e '.[bench]'
@@ -40,12 +61,13 @@ install: $(INSTALLED)
 # uv is many times faster, but only pip follows pip's own settings, such as a campus mirror.
 $(INSTALLED): requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
-	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	test -x .venv/$(BIN)/pip || $(PYTHON) -m venv .venv
 	$(RUN) -m pip install --quiet -c requirements.txt uv
 	$(RUN) -m uv pip install --quiet -r requirements.txt -e . || $(RUN) -m pip install --quiet -r requirements.txt -e .
 	touch $@
 
 # After a change to the dependencies in pyproject.toml. Existing pins stay if they can.
+# A package that drops a Python gets a pin for each, or the newest Python would have no wheel.
 COMPILE := $(RUN) -m uv pip compile pyproject.toml --quiet --no-header --no-annotate --python-version 3.11
 pins:
 	$(COMPILE) --universal --extra book --extra test --extra lint -o requirements.txt

@@ -3,10 +3,14 @@
 import argparse
 import gc
 import hashlib
+import logging
+import os
 import re
 import shutil
 import sys
-from contextlib import redirect_stderr
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -14,6 +18,7 @@ from typing import Any
 import yaml
 from jupyter_book.sphinx import build_sphinx
 
+from linmod._legible import spell_on_standard_streams
 from linmod_book import pdf
 from linmod_book.execution import environment
 
@@ -26,7 +31,7 @@ _UNRESOLVED = re.compile(
 
 
 def build_book() -> bool:
-    """Build what _toc.yml lists. Any warning is a failure."""
+    """Build what _toc.yml lists. Any warning of Sphinx is a failure."""
     finished, messages = _sphinx(ROOT / "_build/html", ROOT / "_toc.yml")
     return _report(finished, messages, ROOT / "_build/html/index.html")
 
@@ -77,7 +82,7 @@ def _outside_target(message: str, name: str) -> str | None:
     found = _UNRESOLVED.search(message)
     if not found or re.match(rf"[a-z]+-{name}-", found[1]):
         return None
-    return found[1].removeprefix(f"{ROOT}/")
+    return found[1].removeprefix(f"{ROOT}{os.sep}")
 
 
 def _whereabouts(target: str) -> str:
@@ -102,7 +107,7 @@ def _sphinx(output: Path, toc: Path) -> tuple[bool, list[str]]:
         shutil.rmtree(output.with_name(stale), ignore_errors=True)
     gc.set_threshold(200_000)  # By default the collector searches the doctrees over and over.
     overrides = {"external_toc_path": toc.as_posix(), "latex_individualpages": False}
-    with redirect_stderr(StringIO()) as messages:
+    with _messages_of_sphinx() as messages:
         status = build_sphinx(
             ROOT,
             output,
@@ -113,10 +118,26 @@ def _sphinx(output: Path, toc: Path) -> tuple[bool, list[str]]:
             quiet=True,
         )
     plain = re.sub(r"\x1b\[[\d;]*m", "", messages.getvalue())
-    warnings = [line for line in plain.splitlines() if line.strip()]
-    if status == 0 and not warnings:
+    lines = [line for line in plain.splitlines() if line.strip()]
+    if status == 0 and not lines:
         stamp.write_text(settings, "utf-8")
-    return status == 0, warnings
+    return status == 0, lines
+
+
+@contextmanager
+def _messages_of_sphinx() -> Iterator[StringIO]:
+    """Collects stderr, but for other libraries' warnings: they concern the system, not the book."""
+    screen, last_resort = sys.stderr, logging.lastResort
+    with warnings.catch_warnings(), redirect_stderr(StringIO()) as messages:
+        warnings.showwarning = lambda *said: screen.write(warnings.formatwarning(*said[:4]))
+        # On Windows pyzmq says that it has started a thread, which does no harm.
+        warnings.filterwarnings("ignore", "Proactor event loop", RuntimeWarning)
+        logging.lastResort = logging.StreamHandler(screen)
+        logging.lastResort.setLevel(logging.WARNING)
+        try:
+            yield messages
+        finally:
+            logging.lastResort = last_resort
 
 
 def _settings(toc: Path) -> str:
@@ -137,6 +158,7 @@ def _report(finished: bool, messages: list[str], page: Path) -> bool:
 
 
 if __name__ == "__main__":
+    spell_on_standard_streams()
     parser = argparse.ArgumentParser(description=__doc__)
     target = parser.add_mutually_exclusive_group()
     target.add_argument("chapter", nargs="?", help="preview only book/CHAPTER.md")

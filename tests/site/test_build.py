@@ -207,3 +207,22 @@ def test_slips_in_a_chapter_are_named(small_book):
     assert built.returncode == 1
     for advice in ("careful", "plt.show()", "mystnb.image.alt", "str or an int", "inside $...$"):
         assert advice in built.stdout
+
+
+def test_a_warning_from_another_library_is_shown_and_fails_nothing(small_book):
+    small_book.write_chapter("Text.\n")
+    extension = "book/_ext/linmod_book/extension.py"
+    noise = """
+def setup(app, setup=setup):
+    import logging, warnings
+    warnings.warn("Proactor event loop does not implement add_reader", RuntimeWarning)
+    warnings.warn("The clock is slow", RuntimeWarning)
+    logging.getLogger("matplotlib").warning("Building the font cache")
+    return setup(app)
+"""
+    small_book.write(extension, (ROOT / extension).read_text("utf-8") + noise)
+    built = small_book.build()
+    assert built.returncode == 0, built.stdout
+    assert "The clock is slow" in built.stdout
+    assert "Building the font cache" in built.stdout
+    assert "Proactor" not in built.stdout

@@ -98,6 +98,8 @@ def _run(sources: list[str], key: str) -> Run:
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         if os.name == "posix":  # Kernels that start together can race for a TCP port.
             manager.transport, manager.ip = "ipc", str(Path(scratch, ".kernel"))
+        else:  # Or each kernel warns that its ports are not encrypted.
+            manager.transport_encryption = "auto"
         with client.setup_kernel(cwd=scratch, env=os.environ | KERNEL_VARIABLES, cleanup_kc=True):
             for position, cell in enumerate(notebook.cells):
                 _execute(client, cell, position)
@@ -119,7 +121,7 @@ def _execute(client: NotebookClient, cell: Any, position: int) -> None:
 
 def _peak(process: psutil.Process) -> float:
     status = Path(f"/proc/{process.pid}/status")
-    if status.exists() and (found := re.search(r"VmHWM:\s*(\d+)", status.read_text())):
+    if status.exists() and (found := re.search(r"VmHWM:\s*(\d+)", status.read_text("utf-8"))):
         return 1024 * int(found[1])
     memory = process.memory_info()
     return float(getattr(memory, "peak_wset", memory.rss))

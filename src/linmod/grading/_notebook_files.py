@@ -7,6 +7,7 @@ import json
 import os
 import sys
 import tempfile
+import warnings
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -80,7 +81,8 @@ def executed(cells: list[Cell], folder: Path) -> list[Cell]:
         raise LinmodError("--execute needs a kernel: pip install nbclient ipykernel") from error
 
     notebook = nbformat.reads(notebook_bytes(cells).decode(), 4)
-    with tempfile.TemporaryDirectory() as private:
+    with tempfile.TemporaryDirectory() as private, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Proactor event loop")  # pyzmq's, on Windows; harmless
         # Sockets in a private folder, where there are such, rather than ports open to other users.
         channel = {} if os.name == "nt" else {"transport": "ipc", "ip": f"{private}/kernel"}
         client = nbclient.NotebookClient(

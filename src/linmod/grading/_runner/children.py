@@ -39,7 +39,7 @@ class Starter(Protocol):
 
 def start_failure(root: Path) -> RunnerError:
     log = root / "errors.log"
-    said = log.read_text(errors="replace")[-2000:].strip() if log.exists() else ""
+    said = log.read_text("utf-8", errors="replace")[-2000:].strip() if log.exists() else ""
     return RunnerError(f"The process that runs notebooks could not start. {said}".strip())
 
 

@@ -28,9 +28,9 @@ def limit_resources(limits: Limits) -> bool:
     # One byte over, so that the judge sees a full folder and empties it for the later cells.
     lower(resource.RLIMIT_FSIZE, limits.disk_mb * 2**20 + 1)
     with suppress(OSError):  # if the machine runs short, the kernel should end us, not the judge
-        Path("/proc/self/oom_score_adj").write_text("1000")
+        Path("/proc/self/oom_score_adj").write_bytes(b"1000")
     try:
-        in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        in_use = int(Path("/proc/self/statm").read_bytes().split()[0]) * resource.getpagesize()
     except OSError:
         return False
     lower(resource.RLIMIT_AS, in_use + limits.memory_mb * 2**20)

@@ -38,11 +38,11 @@ class Settings:
     newest_landlock: int | None = None  # to behave as on an older kernel
 
     def save(self, root: Path) -> None:
-        (root / "settings.json").write_text(json.dumps(asdict(self)))
+        (root / "settings.json").write_text(json.dumps(asdict(self)), "utf-8")
 
     @classmethod
     def load(cls, root: Path) -> Self:
-        saved = json.loads((root / "settings.json").read_text())
+        saved = json.loads((root / "settings.json").read_bytes())
         parts = {"limits": Limits(**saved["limits"]), "access": Access(**saved["access"])}
         return cls(**saved | parts)
 

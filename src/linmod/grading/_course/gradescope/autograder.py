@@ -53,7 +53,7 @@ def main(root: Path, rehearse: bool) -> None:
         _judge_lateness(result, rule, root / "submission_metadata.json", checks.max_score)
     document = _document(result, checks) | {"extra_data": {"confinement": report.confinement}}
     (root / "results").mkdir(exist_ok=True)
-    (root / "results" / "results.json").write_text(json.dumps(document, indent=1))
+    (root / "results" / "results.json").write_text(json.dumps(document, indent=1), "utf-8")
 
 
 def _grade(folder: Path, marker: Marker, runners: Runners) -> Result:
