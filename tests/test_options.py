@@ -15,6 +15,7 @@ CALLS = {
     lm.confidence_ellipsoid: [FIT],
     lm.delta_method: [FIT, lambda b: b["speed"]],
     lm.linear_combination: [FIT, "speed"],
+    lm.table: [FIT],
     lm.tukey: [lm.ols("dist ~ k", D.assign(k=list("ab") * 25)), "k"],
     lm.plot.autocorrelation: [FIT],
     lm.plot.coefficients: [FIT],

@@ -54,6 +54,11 @@ class Simulation(Reportable):
     truth: pd.Series
     df: float
 
+    @property
+    def draws(self) -> pd.DataFrame:
+        """The same as `coef`, under the name that a bootstrap has for its own."""
+        return self.coef
+
     def coverage(self, level: float = 0.95) -> pd.Series:
         """The share of samples whose t interval contains the true coefficient."""
         covered = (self.coef - self.truth).abs() <= critical_value(level, self.df) * self.se

@@ -85,6 +85,10 @@ class BoxCox(Reportable):
         index = pd.Index(values, name="power")
         return pd.Series(map(self._likelihood, values), index, dtype=float, name="loglik")
 
+    def conf_int(self, level: float | None = None) -> pd.Series:
+        """`interval`, or the same at another confidence level."""
+        return (self if level is None else box_cox(self._likelihood.fit, level=level)).interval
+
     def test(self, power: float) -> HypothesisTest:
         """The likelihood-ratio test of one power, such as 1 (no change) or 0 (the logarithm)."""
         statistic = max(2 * (self.loglik - self._likelihood(checked_power(power))), 0.0)

@@ -64,6 +64,7 @@ def _explaining(function: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(function)
     def call(*args: Any, **kwargs: Any) -> Any:
+        __tracebackhide__ = True  # IPython and pytest then leave this frame out
         try:
             return function(*args, **kwargs)
         except TypeError:

@@ -65,7 +65,7 @@ ARGUMENTS = (
     ("nvmax", "max_size", "max_size="),
     ("nbest", "best", "best="),
     ("start_params x0", "start", "start="),
-    ("terms parm", "coefficients", "coefficients="),
+    ("parm", "coefficients", "coefficients="),
     ("coefficients", "terms", "terms="),
     ("model results result res", "fit", "Give the fit first, without a name."),
     ("model_names names column_labels", "table()", "Name the models by a dict: {'name': fit}."),

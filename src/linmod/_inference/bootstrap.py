@@ -38,6 +38,11 @@ class Bootstrap(Reportable):
     n_dropped: int
 
     @property
+    def coef(self) -> pd.Series:
+        """The estimates of the fit that was resampled."""
+        return self._fit.coef
+
+    @property
     def draws(self) -> pd.DataFrame:
         """One row a resample and one column a coefficient."""
         return pd.DataFrame(self._draws, columns=self._fit._labels, copy=True)

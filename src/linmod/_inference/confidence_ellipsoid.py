@@ -13,7 +13,11 @@ from linmod._models.wald import WaldFit, critical_value
 
 
 def confidence_ellipsoid(
-    fit: WaldFit, coefficients: Sequence[str] | None = None, *, level: float = 0.95
+    fit: WaldFit,
+    coefficients: Sequence[str] | None = None,
+    *,
+    terms: Sequence[str] | None = None,
+    level: float = 0.95,
 ) -> Ellipsoid:
     """The joint region {β: (β̂ − β)ᵀV⁻¹(β̂ − β) ≤ q·F(q, n − p)} for q coefficients, or for all.
 
@@ -26,6 +30,10 @@ def confidence_ellipsoid(
     True
     """
     require_wald(fit, "confidence_ellipsoid")
+    if terms is not None:
+        if coefficients is not None:
+            raise LinmodError("coefficients= and terms= are the same option, so give only one.")
+        coefficients = terms
     at = (
         np.flatnonzero(fit._kept).tolist()
         if coefficients is None
@@ -45,4 +53,5 @@ def confidence_ellipsoid(
 def _positions(fit: WaldFit, names: Sequence[str]) -> list[int]:
     known = list(fit._labels)
     wanted = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
-    return [position_of("coefficient", name, known) for name in wanted]
+    labels = [label for name in wanted for label in fit._labels_named(name) or [name]]
+    return [position_of("coefficient", label, known) for label in labels]

@@ -86,6 +86,10 @@ class Ellipsoid(Reportable):
         bounds = {"lower": self._center - margin, "upper": self._center + margin}
         return pd.DataFrame(bounds, self._labels)
 
+    def conf_int(self) -> pd.DataFrame:
+        """The same as `intervals()`, under the name that a fit has for its own."""
+        return self.intervals()
+
     def summary(self) -> Report:
         """The center and the shadows."""
         table = pd.concat([self.center, self.intervals()], axis="columns")

@@ -50,7 +50,7 @@ class ModelTable(ExplainsGuesses):
         tail = f"display:inline-block;text-align:left;width:{0.5 * max(self._tails):g}em"
 
         def line(row: Row, tag: str, rule: bool = False) -> str:
-            style = "white-space:nowrap;" + "border-top:1px solid #888;" * rule
+            style = "white-space:nowrap;padding:.15em .6em;" + "border-top:1px solid #888;" * rule
             scope = ' scope="col"' * (tag == "th")
             cells = "".join(
                 f'<{tag}{scope} style="{style}text-align:right">{escape(_signed(cell))}'
@@ -62,16 +62,15 @@ class ModelTable(ExplainsGuesses):
 
         head = "".join(line(row, "th") for row in self._head)
         body = "".join(
-            line(row, "td", rule=k > 0 and i == 0)
-            for k, block in enumerate(self._blocks)
-            for i, row in enumerate(block)
+            line(row, "td", rule=i == 0) for block in self._blocks for i, row in enumerate(block)
         )
         title = f'<p class="linmod-title"><strong>{escape(self._title)}</strong></p>'
         notes = "".join(f'<p class="linmod-note">{escape(note)}</p>' for note in self._notes)
         # The ignore classes keep MathJax from reading a dollar sign in a name as mathematics.
         return (
             f'<div class="linmod tex2jax_ignore mathjax_ignore">{title * bool(self._title)}'
-            '<div style="overflow-x:auto"><table class="dataframe">\n'
+            '<div style="overflow-x:auto">'
+            '<table class="dataframe" style="border-collapse:collapse">\n'
             f"<thead>{head}</thead>\n<tbody>{body}</tbody>\n</table></div>{notes}</div>"
         )
 

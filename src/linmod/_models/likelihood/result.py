@@ -34,6 +34,11 @@ class LikelihoodFit(WaldFit):
         """The number of free parameters."""
 
     @property
+    def converged(self) -> bool:
+        """Always true, since a search that finds no maximum is an error."""
+        return True
+
+    @property
     def df_resid(self) -> int:
         """The number of rows less the number k of free parameters."""
         return self.n - self._count

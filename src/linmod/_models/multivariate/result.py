@@ -42,6 +42,16 @@ class MultivariateFit(Fit):
         return self._by_response(np.column_stack([fit._se for fit in self._fits]), self._labels)
 
     @property
+    def t(self) -> pd.DataFrame:
+        """Each estimate over its standard error, laid out as `coef`."""
+        return self._by_response(np.column_stack([fit.t for fit in self._fits]), self._labels)
+
+    @property
+    def p(self) -> pd.DataFrame:
+        """Two-sided p-values, one coefficient at a time, laid out as `coef`."""
+        return self._by_response(np.column_stack([fit.p for fit in self._fits]), self._labels)
+
+    @property
     def y(self) -> pd.DataFrame:  # type: ignore[override]
         """The responses, on the rows used."""
         return self._by_response(self._design.y, self._design.index)
@@ -99,6 +109,10 @@ class MultivariateFit(Fit):
         if name not in self._design.responses:
             raise unknown_name("response", name, self._design.responses)
         return self._fits[self._design.responses.index(name)]
+
+    def conf_int(self, level: float = 0.95) -> pd.DataFrame:
+        """`lower` and `upper` for each response and coefficient, one at a time."""
+        return self.tidy(level)[["lower", "upper"]]
 
     def tidy(self, level: float = 0.95) -> pd.DataFrame:
         """One row a response and coefficient: estimate, se, statistic, p, lower, upper."""

@@ -35,6 +35,11 @@ class MedianFit(ResistantFit):
         return float(np.sqrt(self.loss) / stats.norm.ppf((self.n + h) / (2 * self.n)))
 
     @property
+    def sigma(self) -> float:
+        """The same as `scale`, under the name that `glance` has for every fit."""
+        return self.scale
+
+    @property
     def _method(self) -> str:
         return "Least median of squares"
 
