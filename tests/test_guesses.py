@@ -133,7 +133,7 @@ def test_a_wrong_argument(code, says):
 
 
 def test_every_public_function_explains_a_wrong_argument():
-    for module in (lm, lm.plot, lm.datasets):
+    for module in (lm, lm.plot, lm.datasets, lm.interactive):
         for function in filter(inspect.isfunction, (getattr(module, n) for n in module.__all__)):
             assert "The call is" in message(TypeError, lambda f=function: f(nonsense=1))
             assert pickle.loads(pickle.dumps(function)) is function

@@ -76,6 +76,7 @@ def test_a_number_that_is_also_a_name():
         ("(educaton + 1)", "no coefficient 'educaton'. Did you mean 'education'"),
         ("education * 2 + my x", "no coefficient 'my x'"),
         ("type", r"'type' is a term. Name a coefficient of it: 'type\[T.prof\]', 'type\[T.wc\]'"),
+        ("type[T.bc]", r"no coefficient 'type\[T.bc\]'. Its term has 'type\[T.prof\]', "),
         ("poly(income,2)", "is a term"),
     ],
 )

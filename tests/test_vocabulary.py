@@ -38,5 +38,8 @@ def test_results_share_the_names_of_their_neighbours():
     assert resistant.glance()["sigma"].item() == resistant.scale
     assert lm.poisson("prestige ~ income", D).converged
     assert_series_equal(lm.bootstrap(FIT, reps=20, seed=0).coef, FIT.coef)
+    assert_series_equal(FIT.with_cov("sandwich").se, FIT.with_cov("HC0").se)
+    tobit = lm.tobit("prestige ~ income", D, left=3)
+    assert_series_equal(tobit.predict(scale="link"), tobit.predict(scale="latent"))
     runs = lm.simulate(D[["income"]], [1, 2], reps=5, seed=0)
     assert_frame_equal(runs.draws, runs.coef)

@@ -94,10 +94,16 @@ def position_of(kind: str, name: object, known: Iterable[object]) -> int:
         return found[0]
     if found:
         raise LinmodError(f"{name!r} could be any of {listing([names[j] for j in found])}.")
-    term = canonical(flat(name))
-    if parts := [each for each in names if canonical(re.sub(r"\[.*?\]+(?=:|$)", "", each)) == term]:
-        raise LinmodError(f"{name!r} is a term. Name a {kind} of it: {listing(parts, 20)}.")
+    term = _term_of(flat(name))
+    if parts := [each for each in names if _term_of(each) == term]:
+        if term == canonical(flat(name)):
+            raise LinmodError(f"{name!r} is a term. Name a {kind} of it: {listing(parts, 20)}.")
+        raise LinmodError(f"There is no {kind} {name!r}. Its term has {listing(parts, 20)}.")
     raise unknown_name(kind, name, names)
+
+
+def _term_of(name: str) -> tuple[str, ...]:
+    return canonical(re.sub(r"\[.*?\]+(?=:|$)", "", name))
 
 
 def require_choice(option: str, value: object, choices: Collection[object]) -> None:

@@ -163,6 +163,12 @@ def test_every_other_estimator():
     ]
 
 
+def test_a_fit_that_did_not_converge_says_so():
+    with pytest.warns(lm.LinmodWarning):
+        unfinished = lm.m_estimate("prestige ~ income", D, max_iter=1)
+    assert "(2): The fit did not converge." in repr(lm.table(SHORT, unfinished))
+
+
 def test_statistics_by_attribute_function_or_value():
     chosen = {"s": "sigma", "F": lambda fit: fit.f_test().statistic, "Controls": [False, "all"]}
     frame = lm.table(SHORT, SHORT, statistics=chosen, digits=1).to_frame()

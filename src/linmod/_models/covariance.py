@@ -24,7 +24,7 @@ from linmod._options import require_count
 from linmod._solver import Factorization, triangle
 from linmod._types import Column, Floats, Integers
 
-CovarianceKind = Literal["classical", "HC0", "HC1", "HC2", "HC3", "HAC", "cluster"]
+CovarianceKind = Literal["classical", "HC0", "HC1", "HC2", "HC3", "HAC", "cluster", "sandwich"]
 
 _INDEFINITE = (
     "Clustering in several ways gave some combinations of the coefficients a negative variance, "
@@ -116,7 +116,7 @@ def choose_sandwich(
         return _newey_west(order, df, lags)
     if kind == "cluster":
         return _cluster(read_clusters(design, groups), df)
-    if kind in ("HC0", "HC1"):
+    if kind in ("HC0", "sandwich", "HC1"):
         scale = np.sqrt(n / df) if kind == "HC1" else 1.0
         return Sandwich(lambda scores: scale * scores, df, kind)  # M = scale²·Σ eᵢ²xᵢxᵢᵀ
     return _leverage_adjusted(kind, factor.leverage, design.index, df)

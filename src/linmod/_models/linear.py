@@ -123,8 +123,9 @@ class LinearFit(WaldFit):
 
         `"classical"` is s²(XᵀX)⁻¹. The rest are sandwiches (XᵀX)⁻¹M(XᵀX)⁻¹:
 
-        - `"HC0"` has M = Σ eᵢ²xᵢxᵢᵀ, for unequal variances. `"HC1"` scales it by n/(n − p);
-          `"HC2"` and `"HC3"` divide each eᵢ² by 1 − hᵢ and by (1 − hᵢ)².
+        - `"HC0"` has M = Σ eᵢ²xᵢxᵢᵀ, for unequal variances, and is also called `"sandwich"`.
+          `"HC1"` scales it by n/(n − p); `"HC2"` and `"HC3"` divide each eᵢ² by 1 − hᵢ and by
+          (1 − hᵢ)².
         - `"HAC"` is Newey-West: Bartlett weights up to `lags`, with no prewhitening and no
           small-sample adjustment. The default is ⌊4(T/100)^(2/9)⌋, where the longest series has T
           rows. `time` and `groups` say which rows are neighbours, as in `durbin_watson`.

@@ -34,7 +34,7 @@ def with_placeholders(text: str, names: Sequence[str]) -> str:
             typed = _unknown_at_start(text[at:])
             placeholder = f"_b{position_of('coefficient', typed, names)}"
         else:
-            typed = placeholder = rest[0]
+            typed, placeholder = rest[0], rest[0].replace("−", "-")
         plain, at = plain + placeholder, at + len(typed)
     return plain
 

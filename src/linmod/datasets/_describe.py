@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
 
+from linmod._guesses import ExplainsGuesses
 from linmod._legible import legible
 from linmod.datasets._load import layout_of
 from linmod.datasets._packages import PACKAGES
@@ -16,7 +17,7 @@ _TEXT_WIDTH = 79
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Description:
+class Description(ExplainsGuesses):
     """A dataset's documentation. It prints as text, or as HTML in a notebook.
 
     Attributes:

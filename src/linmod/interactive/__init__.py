@@ -3,6 +3,7 @@
 `figure` puts controls on any matplotlib drawing. The other four are dragged directly.
 """
 
+from linmod._guesses import explain_guesses_in as _explain_guesses_in
 from linmod.interactive._contours import penalty_contours
 from linmod.interactive._controls import choice, slider
 from linmod.interactive._figure import figure
@@ -18,3 +19,5 @@ __all__ = [
     "slider",
     "steer_line",
 ]
+
+_explain_guesses_in(__name__)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -44,6 +44,12 @@ class Column:
         return self.part._cov.label if isinstance(self.part, WaldFit) else None
 
     @property
+    def cautions(self) -> list[str]:
+        """What a reader must be told, or the column would mislead."""
+        notes = list(self.part._cov.notes) if isinstance(self.part, WaldFit) else []
+        return notes + ["The fit did not converge."] * (not getattr(self.fit, "converged", True))
+
+    @property
     def absorbed(self) -> list[str]:
         """The coefficients that fixed effects leave no variation for."""
         fit = self.fit
@@ -61,14 +67,15 @@ class Column:
         )
 
 
-def name_fits(given: Sequence[object]) -> list[tuple[str, Fit]]:
+def name_fits(given: Sequence[Any]) -> list[tuple[str, Fit]]:
     """Each fit with its key in a dict, or else with its number."""
     named: list[tuple[str | None, Any]] = []
     for each in given:
         if isinstance(each, Mapping):
             named += [(str(name), fit) for name, fit in each.items()]
         else:
-            named += [(None, fit) for fit in (each if isinstance(each, list | tuple) else [each])]
+            several = isinstance(each, list | tuple | Iterator | ValuesView)
+            named += [(None, fit) for fit in (each if several else [each])]
     if not named:
         raise LinmodError("table needs at least one fit.")
     for _, fit in named:

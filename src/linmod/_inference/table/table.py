@@ -99,8 +99,9 @@ def table(
     foot = description_rows(columns) + statistic_rows(columns, statistics, digits)
 
     head = [[column.name for column in columns], [column.heading(rename) for column in columns]]
-    own = [notes] if isinstance(notes, str) else list(notes or ())
-    said = [*_legend(body, columns, below, level, limits), *own]
+    cautions = [f"{column.name}: {note}" for column in columns for note in column.cautions]
+    own = list(notes) if isinstance(notes, list | tuple) else [str(notes)] * bool(notes)
+    said = [*_legend(body, columns, below, level, limits), *dict.fromkeys(cautions), *own]
     return ModelTable(
         [[Cell(), *(Cell(one_line(text)) for text in row)] for row in head if any(row)],
         [block for block in (body, foot) if block],

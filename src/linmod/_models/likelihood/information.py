@@ -13,7 +13,7 @@ from linmod._models.covariance import Covariance, CovarianceKind, choose_sandwic
 from linmod._solver import Factorization
 from linmod._types import Column, Floats
 
-Kind = CovarianceKind | Literal["observed", "outer-product", "sandwich"]
+Kind = CovarianceKind | Literal["observed", "outer-product"]
 
 MODEL_BASED = ("classical", "observed", "outer-product")
 KINDS = (*MODEL_BASED, "sandwich", "HC0", "HC1", "HAC", "cluster")

@@ -26,7 +26,7 @@ from linmod._models.wald import critical_value
 from linmod._solver import least_squares
 from linmod._types import Column, Data, Floats, Model
 
-Scale = Literal["response", "latent", "uncensored"]
+Scale = Literal["response", "latent", "link", "uncensored"]  # "link" is logit's word for "latent"
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +154,7 @@ class TobitFit(RegressionFit):
             at_right = right * NORMAL.cdf((eta - right) / sigma) if np.isfinite(right) else 0
             return at_left + at_right + eta * inside(eta, sigma) + sigma * density_gap(eta, sigma)
 
-        if scale == "latent":
+        if scale in ("latent", "link"):
             return Response(index, lambda eta, _: eta, lambda _, change, __: change)
         if scale == "uncensored":
             return Response(index, inside, lambda eta, d, s: density_gap(eta, s) / s * d)
