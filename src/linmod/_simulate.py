@@ -17,6 +17,7 @@ from linmod._design.tables import as_table
 from linmod._display import Report, Reportable
 from linmod._errors import LinmodError, listing, require_choice
 from linmod._models.covariance import CovarianceKind, Sandwich, choose_sandwich
+from linmod._models.labelled import by_label
 from linmod._models.wald import critical_value
 from linmod._options import generator, require_count
 from linmod._progress import track
@@ -177,8 +178,9 @@ def _full_rank(design: Design) -> Factorization:
 
 def _truth(coef: ArrayLike, design: Design) -> pd.Series:
     names = pd.Index(design.names, name="term")
-    if isinstance(coef, pd.Series) and set(coef.index) == set(names):
-        coef = coef[names]
+    if isinstance(coef, pd.DataFrame) and coef.shape[1] == 1 < len(coef):
+        coef = coef.iloc[:, 0]
+    coef = by_label(coef, design.names, "coef")
     values = as_numbers(pd.Series(np.ravel(coef), name="coef"))
     if len(values) != len(names) or not np.isfinite(values).all():
         raise LinmodError(

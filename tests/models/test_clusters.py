@@ -14,7 +14,9 @@ PANEL = lm.datasets.load("grunfeld").assign(batch=lambda d: np.arange(1, len(d) 
 MODEL, WAYS = "inv ~ value + capital", ["firm", "year"]
 
 
-@pytest.mark.parametrize("groups", [WAYS, tuple(WAYS), PANEL[WAYS], PANEL[WAYS].to_numpy()])
+@pytest.mark.parametrize(
+    "groups", [WAYS, tuple(WAYS), PANEL[WAYS], PANEL[WAYS].to_numpy(), [PANEL[w] for w in WAYS]]
+)
 def test_two_ways_agree_with_r(groups):
     fit = lm.ols(MODEL, PANEL).with_cov("cluster", groups=groups)
     assert_allclose(fit.se, R["two_way"], rtol=1e-9)

@@ -128,6 +128,7 @@ def test_gaps_in_an_index_are_kept_and_pointed_out(measure):
 DOUBTFUL = {
     "'on' is out of order": shuffled(SERIES.assign(on=MONTHS)),
     "'on' runs from the newest": SERIES.assign(on=MONTHS.astype(str)[::-1]),
+    "'day' is out of order": shuffled(SERIES.assign(day=MONTHS.strftime("%d.%m.%Y"))),
     "'on' has gaps": SERIES.assign(on=MONTHS).drop(20),
     "'year' repeats or is out of order.*groups=": PANEL,
     "'year' repeats.*groups=": PANEL.sort_values("year"),
@@ -153,11 +154,21 @@ def test_a_doubtful_order_is_used_with_a_warning(name, doubt, data):
         SERIES.assign(on=MONTHS, born=MONTHS[::-1]),
         SERIES.assign(time=np.exp(SERIES["z"])),
         SERIES.assign(year=2020),
+        SERIES.assign(on=MONTHS.to_period("M").strftime("01/%m/%Y")),
         SERIES.assign(k=np.arange(N)).set_axis(shuffled(SERIES).index),
         SERIES.set_axis(np.arange(N)[::-1]),
         SERIES.set_axis(pd.bdate_range("2021-01-01", periods=N + 1).drop("2021-01-18")),
     ],
-    ids=["months", "other dates", "durations", "one year", "sorted", "reversed", "trading days"],
+    ids=[
+        "months",
+        "other dates",
+        "durations",
+        "one year",
+        "text",
+        "sorted",
+        "reversed",
+        "trading days",
+    ],
 )
 def test_rows_in_order_raise_no_doubt(data):
     assert_allclose(OF_A_FIT["ols"](data), OF_A_FIT["ols"](SERIES))
@@ -249,6 +260,14 @@ def test_the_durbin_watson_law_holds_in_a_weighted_panel_with_gaps(monkeypatch):
     assert test.p == pytest.approx(np.mean(d < test.statistic), abs=0.01)
     monkeypatch.setattr("linmod._diagnostics.durbin_watson.MOST_ROWS_EXACT", 0)
     assert lm.durbin_watson(fit, time="year").p == pytest.approx(test.p, abs=0.005)
+
+
+def test_a_missing_date_in_the_index_is_pointed_out():
+    fit = lm.ols(MODEL, SERIES.set_axis(MONTHS[:-1].insert(N - 1, pd.NaT)))
+    with pytest.warns(lm.LinmodWarning, match="time is missing in 1 of the rows"):
+        found = fit.with_cov("HAC", lags=np.int64(2)).se
+    apart = lm.ols(MODEL, SERIES).with_cov("HAC", lags=2, groups=np.arange(N) == N - 1)
+    assert_allclose(found, apart.se)
 
 
 def test_hac_after_gls_says_that_whitening_follows_the_rows():

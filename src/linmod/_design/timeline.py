@@ -57,6 +57,8 @@ def timeline(
     time = index_time if time is None else time
     groups = index_groups if groups is None else groups
     n = len(index)
+    if time is None and groups is None:
+        return Timeline(np.zeros(n, np.intp), np.arange(n))
     unit = np.zeros(n, np.intp) if groups is None else pd.factorize(groups)[0].astype(np.intp)
     known = (unit >= 0) & (True if time is None else time.notna().to_numpy())
     unit[~known] = unit.max(initial=0) + 1 + np.arange(n - known.sum())

@@ -35,7 +35,7 @@ class TimeSeries:
 
     def divisors(self, lags: int) -> Floats:
         """mₖ + k for the mₖ pairs at each lag: n for an unbroken series, and NaN without a pair."""
-        if (self.order.apart == 1).all():
+        if self.order.is_plain:
             return np.full(lags, float(len(self.x)))
         pairs = np.rint(self._products(np.ones(len(self.x)), lags)[1:])
         return np.where(pairs > 0, pairs + np.arange(1, lags + 1), np.nan)

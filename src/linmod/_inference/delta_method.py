@@ -69,9 +69,21 @@ def _evaluate(fit: WaldFit, function: Callable[[pd.Series], Any], coef: Floats) 
     return values
 
 
+def _has_labels(numbers: object) -> bool:
+    if isinstance(numbers, pd.Series):
+        return not any(isinstance(entry, str) for entry in numbers)
+    return isinstance(numbers, Mapping)
+
+
 def one_by_one(combinations: Any) -> list[Any]:
     """Split at the commas outside brackets, or into rows: the combinations may be dependent."""
     if isinstance(combinations, str):
         return pieces(combinations, ",")
+    if isinstance(combinations, pd.DataFrame):
+        return [row for _, row in combinations.iterrows()]
+    several = isinstance(combinations, list | tuple)
+    given = list(combinations) if several else [combinations]
+    if any(_has_labels(one) for one in given):
+        return given
     rows = np.atleast_1d(np.asarray(combinations, dtype=object)).tolist()
     return [rows] if rows and np.ndim(rows[0]) == 0 and not isinstance(rows[0], str) else list(rows)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from numbers import Real
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from linmod._errors import LinmodError
+from linmod._errors import LinmodError, listing
 from linmod._inference.arguments import require_classical
 from linmod._models.hypothesis import Hypothesis
+from linmod._models.labelled import by_label
 from linmod._models.linear import LinearFit
 from linmod._options import require_alpha, require_count
 from linmod._solver import triangle
@@ -48,7 +51,7 @@ def power(
         raise LinmodError(f"sigma= must be a positive number; got {sigma!r}.")
     A = fit._constraints(hypothesis).A
     q, df = len(A), n - fit.rank
-    effects, several = _effects(effect, q)
+    effects, several = _effects(_in_order(effect, hypothesis, A, fit), q)
     R = triangle((A @ fit._solution.factor.R_inverse).T)
     # λ = δᵀ(A(XᵀX)⁻¹Aᵀ)⁻¹δ/σ², as RᵀR = A(XᵀX)⁻¹Aᵀ
     noncentrality = n / fit.n * np.sum(np.linalg.solve(R.T, effects.T / sigma) ** 2, axis=0)
@@ -56,6 +59,28 @@ def power(
     noncentrality = np.clip(noncentrality, 1e-20, 1e9)
     chance = np.asarray(stats.ncf.sf(stats.f.isf(alpha, q, df), q, df, noncentrality))
     return chance if several else float(chance[0])
+
+
+def _in_order(effect: ArrayLike, hypothesis: Hypothesis, A: Floats, fit: LinearFit) -> ArrayLike:
+    """Labelled effects go by the rows of a labelled A, or by each constraint's own coefficient."""
+    if not isinstance(effect, pd.Series | pd.DataFrame | Mapping):
+        return effect
+    labels = pd.Index(effect.keys())
+    if len(A) == 1 and not isinstance(effect, Mapping) and not labels.isin(fit._labels).any():
+        return effect
+    matrix = hypothesis[0] if isinstance(hypothesis, tuple) else hypothesis
+    names: list[object] = [
+        fit._labels[row != 0][0] if np.count_nonzero(row) == 1 else f"constraint {i + 1}"
+        for i, row in enumerate(A)
+    ]
+    if isinstance(matrix, pd.DataFrame) and labels.isin(matrix.index).any():
+        names = list(matrix.index)
+    elif labels.dtype.kind not in "iu" and not labels.isin(names).all():
+        raise LinmodError(
+            f"The labels of effect= ({listing(labels)}) do not tell which constraint each belongs "
+            "to. Pass a list in the order of the constraints."
+        )
+    return np.asarray(by_label(effect, names, "effect="))
 
 
 def _effects(effect: ArrayLike, q: int) -> tuple[Floats, bool]:

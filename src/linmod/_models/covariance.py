@@ -182,4 +182,4 @@ def _newey_west(order: TimeOrder, df: int, lags: int | None) -> Sandwich:
         sums: Floats = (running[width:] - running[:-width]) / np.sqrt(width)
         return sums
 
-    return Sandwich(window_sums, df, f"HAC ({lags} lag{'s' * (lags != 1)})", order.notes)
+    return Sandwich(window_sums, df, f"HAC ({lags} lag{'s' * int(lags != 1)})", order.notes)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self, TypeAlias
 
 import numpy as np
+import pandas as pd
 from formulaic.errors import FormulaicError
 from formulaic.utils.constraints import LinearConstraints
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from scipy import stats
 
 from linmod._display import Report, Reportable
 from linmod._errors import LinmodError
+from linmod._models.labelled import by_label
 from linmod._models.placeholders import with_placeholders
 from linmod._solver import factorize
 from linmod._types import Floats
@@ -114,8 +116,13 @@ def _signed_sides(equation: str) -> str:
 def _arrays(hypothesis: Hypothesis, names: Sequence[str]) -> tuple[Floats, Floats]:
     matrix: object = hypothesis
     values: object = 0.0
-    if isinstance(hypothesis, tuple) and len(hypothesis) == 2 and np.ndim(hypothesis[0]) > 0:
+    if isinstance(hypothesis, tuple) and len(hypothesis) == 2 and np.iterable(hypothesis[0]):
         matrix, values = hypothesis
+    if isinstance(matrix, pd.DataFrame) and isinstance(values, pd.Series | Mapping):
+        values = by_label(values, list(matrix.index), "c")
+    if isinstance(matrix, list | tuple):
+        matrix = [by_label(row, names, "A", absent=0) for row in matrix]
+    matrix = by_label(matrix, names, "A", absent=0)
     try:
         A = np.atleast_2d(np.asarray(matrix, dtype=float))
         c = np.broadcast_to(np.asarray(values, dtype=float).ravel(), len(A))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -20,7 +21,7 @@ _PARTS_OF_A_YEAR = {"season", "half", "quarter", "qtr", "q", "month", "mon", "we
 
 def doubts_about_row_order(design: Design, line: Timeline) -> list[str]:
     """What speaks against taking each unit's rows as consecutive periods."""
-    order = np.argsort(line.unit, kind="stable")
+    order = slice(None) if line.groups is None else np.argsort(line.unit, kind="stable")
     rows, follows = design.rows[order], np.diff(line.unit[order]) == 0
     if not follows.any():
         return []
@@ -51,9 +52,11 @@ def doubts_about_row_order(design: Design, line: Timeline) -> list[str]:
 def _dropped_inside(design: Design, line: Timeline) -> Integers:
     """Rows lost from either end of a unit leave it whole; rows lost from its middle do not."""
     rows, source = design.rows, design.source
+    if len(rows) == len(source):
+        return rows[:0]
     dropped = np.delete(np.arange(len(source)), rows)
     name = None if line.groups is None else line.groups.name
-    if len(dropped) and list(source.columns).count(name) == 1:  # type: ignore[arg-type]
+    if list(source.columns).count(name) == 1:  # type: ignore[arg-type]
         unit = pd.factorize(source[name])[0]
         ends = pd.Series(rows).groupby(unit[rows]).agg(["min", "max"]).reindex(unit[dropped])
         return np.asarray(dropped[(ends["min"] < dropped) & (dropped < ends["max"])])
@@ -64,25 +67,45 @@ def _dropped_inside(design: Design, line: Timeline) -> Integers:
 
 def _clocks(design: Design, rows: Integers, follows: Mask) -> dict[str, pd.Index]:
     """The columns that seem to tell the time, on `rows`."""
-    names = {str(name).lower() for name in design.source.columns}
-    found = {}
-    for name, column in design.source.items():
-        named = str(name).lower() in _CLOCKS and name not in design.responses
-        if not named and (column.dtype.kind in "biuf" or not holds_dates(column)):
+    source, found = design.source, {}
+    names = [str(name).lower() for name in source.columns]
+    for j, (name, dtype) in enumerate(source.dtypes.items()):
+        named = names[j] in _CLOCKS and name not in design.responses
+        if not named and dtype.kind in "biuf":
             continue
-        if column.iloc[rows].isna().any():
+        column = source.iloc[:, j].iloc[rows]
+        if column.isna().any():
+            continue
+        column = _dates_in_local_spelling(column, follows)
+        if not (dated := holds_dates(column)) and not named:
             continue
         with suppress(LinmodError):
-            times = clock(column.iloc[rows])
-            distinct = times.unique().sort_values()
-            if not (times[1:] != times[:-1])[follows].any():
-                continue
+            times = clock(column)
+            moves, distinct = _moves(times, follows), times.unique().sort_values()
             # Uneven numbers called `time` are more likely durations.
-            if holds_dates(column) or count_periods(distinct, follows=_all(distinct)) is not None:
-                coarse = not (times[1:] < times[:-1])[follows].any() and len(distinct) < len(times)
-                ticking = coarse and names & _PARTS_OF_A_YEAR and not holds_dates(column)
-                found[str(name)] = pd.RangeIndex(len(rows)) if ticking else times
+            if not moves.any() or (not dated and count_periods(distinct, _all(distinct)) is None):
+                continue
+            has_parts = not dated and not _PARTS_OF_A_YEAR.isdisjoint(names)
+            years_in_order = has_parts and moves.min() == 0
+            found[str(name)] = pd.RangeIndex(len(rows)) if years_in_order else times
     return found
+
+
+def _dates_in_local_spelling(column: pd.Series, follows: Mask) -> pd.Series:
+    """Text such as 03/01/2021 as dates, with day and month in the order that suits the rows."""
+    if not re.fullmatch(r"\d\d?[./-]\d\d?[./-]\d{4}", str(column.iloc[0])):
+        return column
+    text = column.astype(str).str.replace(r"[.-]", "/", regex=True)
+    readings = [pd.to_datetime(text, format=f, errors="coerce") for f in ("%m/%d/%Y", "%d/%m/%Y")]
+    possible = [dates for dates in readings if dates.notna().all()]
+    return min(
+        possible, key=lambda d: _fault(pd.Index(d), follows, gaps=True) is not None, default=column
+    )
+
+
+def _moves(values: pd.Series | pd.Index, follows: Mask) -> Integers:
+    """The change in rank from each row to the next in its unit."""
+    return np.asarray(np.diff(pd.factorize(values, sort=True)[0])[follows])
 
 
 def _all(times: pd.Index) -> Mask:
@@ -106,7 +129,7 @@ def _looks_shuffled(source: pd.DataFrame, rows: Integers, follows: Mask) -> bool
 
     def is_sorted(values: pd.Series | pd.Index) -> bool:
         with suppress(TypeError):
-            moves = np.diff(pd.factorize(values, sort=True)[0][rows])[follows]
+            moves = _moves(values.take(rows), follows)
             return bool(moves.any() and ((moves >= 0).all() or (moves <= 0).all()))
         return False
 

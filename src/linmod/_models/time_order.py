@@ -32,19 +32,28 @@ class TimeOrder:
     notes: tuple[str, ...]
 
     @cached_property
+    def is_plain(self) -> bool:
+        """Whether the rows are one unbroken series in order, so that slices can find neighbours."""
+        return bool((np.diff(self.step) == 1).all() and not np.ptp(self.unit))
+
+    @cached_property
     def rows(self) -> Integers:
         """The positions of the rows, unit by unit and earliest first."""
-        return np.lexsort((self.step, self.unit))
+        return np.arange(len(self.step)) if self.is_plain else np.lexsort((self.step, self.unit))
 
     @cached_property
     def apart(self) -> Floats:
         """(n − 1,) the periods between successive `rows`; infinite where a new unit starts."""
+        if self.is_plain:
+            return np.ones(len(self.step) - 1)
         same_unit = np.diff(self.unit[self.rows]) == 0
         return np.where(same_unit, np.diff(self.step[self.rows]), np.inf)
 
     @cached_property
     def pairs(self) -> tuple[Integers, Integers]:
         """The rows that follow another by one period, and the rows that they follow."""
+        if self.is_plain:
+            return self.rows[1:], self.rows[:-1]
         return self.rows[1:][self.apart == 1], self.rows[:-1][self.apart == 1]
 
     @cached_property
@@ -57,22 +66,26 @@ class TimeOrder:
     @property
     def span(self) -> int:
         """The most periods that one unit covers."""
+        if self.is_plain:
+            return len(self.step)
         starts = np.flatnonzero(np.append(True, np.isinf(self.apart)))
         step = self.step[self.rows]
         return int((np.maximum.reduceat(step, starts) - step[starts]).max()) + 1
 
     def spread(self, values: Floats, lags: int) -> Floats:
         """One row a period, with enough zeros in gaps and between units to look `lags` back."""
+        if self.is_plain:
+            return values
         place = np.zeros(len(values), dtype=np.intp)
         place[self.rows[1:]] = np.cumsum(np.minimum(self.apart, lags + 1))
-        if (place == np.arange(len(place))).all():
-            return values
         spread = np.zeros((place.max() + 1, *values.shape[1:]))
         spread[place] = values
         return spread
 
     def lagged(self, values: Floats, k: int) -> Floats:
         """Each row's value k periods earlier in its unit, or 0 if there is none."""
+        if self.is_plain:
+            return np.pad(values[:-k], (k, 0))
         earlier = Timeline(self.unit, self.step).earlier(k)
         return np.where(earlier < 0, 0.0, values[earlier])
 
@@ -91,14 +104,18 @@ def time_order(
     times = design.extras.get("time") if time is None else design.column(time, "time")
     units = design.extras.get("groups") if groups is None else _units(design, groups)
     line, doubts = _place(design.index, times, units)
-    order = TimeOrder(line.unit, line.step, ())
     within = "" if line.groups is None else f", within each unit of {name_of(line.groups)}"
     if line.time is None:
         notes = [f"The rows are taken to be in time order{within}."]
         doubts = doubts or doubts_about_row_order(design, line)
     else:
         notes = [f"Time is read from {name_of(line.time)}{within}."]
-        if gaps := int((np.isfinite(order.apart) & (order.apart > 1)).sum()):
+        apart = TimeOrder(line.unit, line.step, ()).apart
+        if (unknown := line.time.isna().to_numpy()).any():
+            doubts.append(
+                f"The time is missing in {unknown.sum()} of the rows, which have no neighbours."
+            )
+        if gaps := int((np.isfinite(apart) & (apart > 1)).sum()):
             found = (
                 f"The times have {gaps} gap{'s' * (gaps > 1)}, and the rows on either side of a "
                 "gap are not treated as consecutive."
@@ -109,7 +126,7 @@ def time_order(
                 notes.append(found)
     for doubt in doubts:
         warn(doubt)
-    return replace(order, notes=(*notes, *doubts))
+    return TimeOrder(line.unit, line.step, (*notes, *doubts))
 
 
 def read_groupings(design: Design, groups: Column) -> list[pd.Series]:
@@ -121,9 +138,15 @@ def read_groupings(design: Design, groups: Column) -> list[pd.Series]:
         return [
             design.column(column, "groups").rename(str(name)) for name, column in groups.items()
         ]
+    elif isinstance(groups, list | tuple) and groups and all(map(_is_vector, groups)):
+        return [design.column(column, "groups") for column in groups]
     elif isinstance(groups, np.ndarray) and groups.ndim == 2:
         return [design.column(column, "groups") for column in groups.T]
     return [design.column(groups, "groups")]
+
+
+def _is_vector(given: object) -> bool:
+    return isinstance(given, pd.Series | pd.Index | np.ndarray) and len(given) > 1
 
 
 def _units(design: Design, groups: Column) -> pd.Series:

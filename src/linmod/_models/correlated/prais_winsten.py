@@ -198,6 +198,9 @@ def _regress(ols: Solution, order: TimeOrder, rho: float, keep_first: bool) -> T
 
 def _quasi_difference(order: TimeOrder, rho: float, keep_first: bool) -> Transform:
     """vₜ − ρvₜ₋₁. After k periods it is vₜ − ρᵏvₜ₋ₖ, rescaled; a first row has k = ∞."""
+    if order.is_plain:
+        first = np.sqrt(1 - rho**2) if keep_first else 0.0
+        return lambda v: np.concatenate([first * v[: int(keep_first)], v[1:] - rho * v[:-1]])
     before, apart = order.previous
     breaks = np.flatnonzero(apart > 1)
     carried = np.zeros(len(breaks))

@@ -10,9 +10,10 @@ from scipy import linalg, sparse
 
 from linmod._design import Design
 from linmod._design.columns import name_rows
-from linmod._design.tables import aligned
+from linmod._design.tables import aligned, has_default_index
 from linmod._errors import LinmodError
 from linmod._models.correlated.transformed import Transform
+from linmod._models.labelled import by_label
 from linmod._solver.triangular import solve_triangle
 from linmod._types import Floats
 
@@ -74,13 +75,19 @@ def _as_matrix(cov: Any, design: Design) -> Any:
 def _in_data_order(cov: pd.Series | pd.DataFrame, design: Design) -> Any:
     """Match the rows by label, as for weights, and give the columns the same order."""
     index = design.index if len(cov) == design.n else design.source.index
+    square = isinstance(cov, pd.DataFrame) and cov.shape[0] == cov.shape[1]
+    if square and has_default_index(cov.index) and not index.isin(cov.index).all():
+        # Only the columns may have labels, as when a file has a header and no row names.
+        at = index.astype(str).get_indexer_for(cov.axes[1].astype(str))
+        if len(at) == len(index) and (at >= 0).all():
+            cov = cov.set_axis(index[at])
     positions = pd.Series(np.arange(len(cov)), cov.index)
     order = aligned(positions, index, "cov=").to_numpy()[:, 0]
-    if isinstance(cov, pd.Series) or cov.shape[0] != cov.shape[1]:
+    if not square:
         return cov.iloc[order]
-    if cov.columns.is_unique and cov.index.is_unique and cov.index.isin(cov.columns).all():
-        cov = cov.reindex(columns=cov.index)
-    return cov.iloc[order, order]
+    if has_default_index(cov.axes[1]) and not cov.index.isin(cov.axes[1]).all():
+        return cov.to_numpy()[np.ix_(order, order)]
+    return np.asarray(by_label(cov, list(cov.index), "the columns of cov="))[np.ix_(order, order)]
 
 
 def _on_kept_rows(omega: Any, design: Design) -> Any:

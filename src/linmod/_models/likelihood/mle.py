@@ -222,6 +222,7 @@ def mle(
     """
     require_count("max_iter", max_iter)
     values = read_start(start)
+    fixed = fixed.to_dict() if isinstance(fixed, pd.Series) else fixed
     if fixed is not None and not isinstance(fixed, Mapping):
         raise LinmodError(f"fixed= must be a dict from names to values; got {fixed!r}.")
     for name, value in read_start(fixed).items() if fixed else ():

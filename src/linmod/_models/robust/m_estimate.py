@@ -61,7 +61,7 @@ class MFit(WaldFit):
 
     def with_cov(
         self,
-        kind: Literal["classical", "HC0", "HC1", "HAC", "cluster"],
+        kind: Literal["classical", "HC0", "sandwich", "HC1", "HAC", "cluster"],
         *,
         lags: int | None = None,
         groups: Column | None = None,
@@ -76,7 +76,7 @@ class MFit(WaldFit):
         >>> fit.with_cov("HC0").se.round(2).tolist()
         [5.29, 0.41]
         """
-        require_choice("kind", kind, ("classical", "HC0", "HC1", "HAC", "cluster"))
+        require_choice("kind", kind, ("classical", "HC0", "sandwich", "HC1", "HAC", "cluster"))
         problem, e = _weighted_problem(self._design), self._whitened
         factor, psi, k = problem.factor, self._psi, self.tuning
         sandwich = choose_sandwich(kind, self._design, factor, lags=lags, groups=groups, time=time)
