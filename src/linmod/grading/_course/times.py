@@ -19,10 +19,10 @@ from linmod._errors import LinmodError
 SECOND, MINUTE, HOUR, DAY = 1, 60, 3600, 86400
 _UNITS = {"second": SECOND, "minute": MINUTE, "hour": HOUR, "day": DAY}
 _UNITS |= {"week": 7 * DAY, "year": 365 * DAY}
-# Those of Babel's locales that count in the Gregorian calendar.
+# Babel's locales that count in the Gregorian calendar, and tell each month by one word.
 _LANGUAGES = """
     en de fr es pt it nl ca gl eu da sv nb fi is et lv lt pl cs sk sl hr sr sr_Latn hu ro bg ru uk
-    el tr he ar hi id ms vi ja ko zh zh_Hant cy ga af
+    el tr he ar hi id ms vi ja ko zh zh_Hant cy af
 """
 _WORD = r"[^\W\d_](?:[^\W\d_]|[\u0900-\u0963])*"
 _ZONE = re.compile(
@@ -56,8 +56,10 @@ def parse_time(text: str, *, deadline: bool = False) -> datetime:
     plain = plain if _CLOCK.search(plain) else _WHOLE_HOUR.sub(r"\1:00 ", plain)
     clock = _CLOCK.search(plain)
     rest = _CLOCK.sub(" ", plain, count=1)
+    # An unread word after 9:26 might mean "in the evening".
+    after = _words(plain[clock.end() :])[:1] if clock and 0 < int(clock[1]) <= 12 else []
     try:
-        month, half = _named_parts(re.findall(_WORD, rest), strict=deadline)
+        month, half = _named_parts(_words(rest), needed=_words(rest) if deadline else after)
         hour, minute = (int(clock[1]), int(clock[2])) if clock else (23, 59)
         if not clock and not deadline:
             raise LinmodError("it has no time of day")
@@ -120,7 +122,7 @@ def _date(text: str, month: int | None) -> tuple[int, int, int]:
     raise LinmodError("the day cannot be told from the month")
 
 
-def _named_parts(words: list[str], strict: bool) -> tuple[int | None, int | None]:
+def _named_parts(words: list[str], needed: list[str]) -> tuple[int | None, int | None]:
     """The month and the half of the day, in the language that knows most of the words."""
     readings: dict[int, dict[tuple[int | None, int | None], list[str]]] = defaultdict(dict)
     for language in _LANGUAGES.split():
@@ -137,13 +139,17 @@ def _named_parts(words: list[str], strict: bool) -> tuple[int | None, int | None
     (reading, strange), *rivals = readings[min(readings)].items()
     if rivals:
         raise LinmodError("its words differ in meaning between languages")
-    if strict and strange:  # Such as "noon" or "EST", which must not pass unread.
+    if strange := [
+        word for word in strange if word in needed
+    ]:  # Such as "noon" or "EST", which must not pass unread.
         raise LinmodError(f"{strange[0]!r} is not understood")
     return reading
 
 
 def _words(text: str) -> list[str]:
-    return re.findall(_WORD, unicodedata.normalize("NFKC", text).casefold())
+    """An abbreviation such as the Greek for "p.m." is one word."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return re.findall(_WORD, re.sub(r"\b([^\W\d])\. ?(?=[^\W\d]\b)", r"\1", text))
 
 
 @cache
@@ -159,12 +165,16 @@ def _vocabulary(language: str) -> _Vocabulary:
                     others.update(_words(name))
                 elif words := _words(name):
                     months[words[-1]] = number
-                    months.setdefault(words[-1][:3] if language in ("en", "de") else "", number)
+                    others.update(words[:-1])
+                    if language == "de":  # Software cuts its months to three letters.
+                        months[words[-1][:3]] = number
             others.update(w for name in locale.days[context][width].values() for w in _words(name))
             periods = locale.day_periods[context][width]
             for key, hours in (("am", 0), ("pm", 12)):
-                if len(words := _words(periods.get(key, ""))) == 1:
-                    halves[words[0]] = hours
+                other = _words(periods.get("pm" if key == "am" else "am", ""))
+                for word in _words(periods.get(key, "")):
+                    halves |= {} if word in other else {word: hours}
+                    others.add(word)
     if language == "en":
         months["sept"] = 9
     for pattern in (locale.date_formats["full"].pattern, str(locale.datetime_formats["full"])):
