@@ -183,7 +183,10 @@ def test_unknown_lateness_costs_nothing_and_is_said(hand_in, name, remedy):
 
 def test_a_due_date_alone_costs_nothing_but_tells_who_is_late(hand_in):
     report = hand_in([blackboard("a", "04-00-30-00"), "b.ipynb"], due=DUE)
-    assert [(r.score, r.note) for r in report.results] == [(3, "Late by 31 minutes."), (3, "")]
+    assert [(r.score, r.note_for_student) for r in report.results] == [
+        (3, "Late by 31 minutes."),
+        (3, ""),
+    ]
     assert "'b': No late penalty was taken. A loose file" in report.warnings[0]
 
 
