@@ -17,7 +17,7 @@ from linmod._material.labels import read_labels
 from linmod._material.notebooks import standalone
 from linmod._material.plain import Translator
 from linmod.interactive._scene import SCRIPTS
-from linmod_book import api, indexing, line_breaks, printing, publishing, references
+from linmod_book import indexing, line_breaks, printing, publishing, reference, references
 from linmod_book.page import Page, prepare
 from linmod_book.proofs import Proof
 
@@ -33,9 +33,8 @@ class PageError(SphinxError):
 
 def setup(app: Sphinx) -> dict[str, Any]:
     printing.setup(app)
+    reference.setup(app)
     app.add_directive_to_domain("prf", "proof", Proof, override=True)
-    app.add_directive("lm-functions", api.Functions)
-    app.add_directive("lm-results", api.Results)
     app.connect("doctree-read", indexing.add_entries, priority=400)
     app.connect("doctree-resolved", line_breaks.adjust)
     app.connect("config-inited", references.merge_files)

@@ -21,7 +21,7 @@ _NOT_CHAPTERS = {
 
 def add_entries(app: Sphinx, doctree: nodes.document) -> None:
     folder, _, name = app.env.docname.partition("/")
-    if folder != "book" or name in _NOT_CHAPTERS:
+    if folder != "book" or name.partition("/")[0] in _NOT_CHAPTERS:
         return
     entries, spellings = [], _glossary_spellings(app)
     for bold in list(doctree.findall(nodes.strong)):

@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 from collections.abc import Callable
+from functools import cache
 from typing import Any, get_args, get_type_hints
 
 import linmod
@@ -13,6 +14,7 @@ _MODULES = ("datasets", "plot", "interactive", "grading")
 _OPAQUE = ("linmod._display", "linmod.grading", "linmod.interactive")
 
 
+@cache
 def functions() -> dict[str, Callable[..., Any]]:
     """Each public function and class, by its name within linmod."""
     found = {name: getattr(linmod, name) for name in linmod.__all__}
@@ -51,6 +53,7 @@ def members(kind: type) -> dict[str, Any]:
     }
 
 
+@cache
 def result_types() -> list[type]:
     """Every type that a call can return, least squares first, and the bases that they share."""
     found = returned_by(linmod.ols)
