@@ -58,6 +58,7 @@ sphinx:
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
     myst_heading_anchors: 3
+    toc_object_entries_show_parents: hide
     numfig_format:
       figure: Figure %s
     bibtex_default_style: plain

@@ -23,6 +23,11 @@ class Formula:
     place: Place
     labels: list[str]
 
+    @property
+    def name(self) -> str:
+        """The text, without the formula that follows it."""
+        return self.text.partition(", ")[0]
+
 
 @cache
 def formulas() -> list[Formula]:

@@ -24,7 +24,7 @@ _IN_CODE = re.compile(
 def from_prose(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     for code in list(doctree.findall(nodes.literal)):
         found, parent = _IN_PROSE.match(code.astext()), code.parent
-        if not found or isinstance(parent, nodes.reference | nodes.title):
+        if not found or _is_linked(code):
             continue
         if address := _page(app, docname, found[1]):
             link = nodes.reference("", "", internal=True, refuri=address)
@@ -53,17 +53,24 @@ def from_formulas(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         if not (is_equation or "countertype" in node) or node.get("label") not in by_label:
             continue
         line = nodes.paragraph("", "In the code: ", classes=["lm-computed"])
-        for position, formula in enumerate(by_label[node["label"]]):
+        computed = by_label[node["label"]]
+        for formula in computed:
             page, _, anchor = formula.place.address.partition("#")
             address = f"{relative_uri(here, f'book/{page}')}#{anchor}"
-            line += [nodes.Text(", ")] if position else []
-            line += nodes.reference(
-                "", formula.place.name, internal=True, refuri=address, reftitle=formula.text
-            )
+            text = formula.name if len(computed) > 1 else formula.place.file.rpartition("/")[2]
+            line += [] if formula is computed[0] else [nodes.Text("; ")]
+            line += nodes.reference("", text, internal=True, refuri=address, reftitle=formula.text)
         if is_equation:
             node.parent.insert(node.parent.index(node) + 1, line)
         else:
             node[-1].append(line)
+
+
+def _is_linked(node: nodes.Node | None) -> bool:
+    """A heading counts, because the table of contents makes a link of it."""
+    while node is not None and not isinstance(node, nodes.reference | nodes.title):
+        node = node.parent
+    return node is not None
 
 
 def _page(app: Sphinx, docname: str, name: str) -> str | None:

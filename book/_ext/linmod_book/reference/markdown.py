@@ -8,7 +8,8 @@ from typing import Any
 from linmod_book.reference import entries
 from linmod_book.surface import members, parameters, returned_by
 
-_HAT = re.compile(r"`[^`]*`|(\w)\u0302")
+_HAT = re.compile(r"`[^`]*`|(\w)\u0302(ⱼ?)")
+_TITLED = ("class", "function")  # The title of the page names these.
 
 
 def join(*blocks: str) -> str:
@@ -17,7 +18,11 @@ def join(*blocks: str) -> str:
 
 def prose(text: str) -> str:
     """Docstrings are Markdown already, but the text font draws a hat through a tall letter."""
-    return _HAT.sub(lambda found: f"{{math}}`\\hat {found[1]}`" if found[1] else found[0], text)
+    return _HAT.sub(_typeset_hat, text)
+
+
+def _typeset_hat(found: re.Match[str]) -> str:
+    return f"{{math}}`\\hat {found[1]}{'_j' if found[2] else ''}`" if found[1] else found[0]
 
 
 def summary(thing: Any) -> str:
@@ -37,7 +42,8 @@ def formula(name: str) -> str:
 def described(role: str, signature: str, *body: str) -> str:
     """An object that search finds and links reach. The index is kept for the book's terms."""
     fence = "`" * (5 if role == "class" else 4)
-    return f"{fence}{{py:{role}}} {signature}\n:no-index-entry:\n\n{join(*body)}\n{fence}"
+    options = ":no-index-entry:" + ("\n:no-contents-entry:" if role in _TITLED else "")
+    return f"{fence}{{py:{role}}} {signature}\n{options}\n\n{join(*body)}\n{fence}"
 
 
 def parameter_list(

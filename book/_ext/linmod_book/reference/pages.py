@@ -1,7 +1,7 @@
 """The reference's own pages, written into book/api/ as Markdown before Sphinx looks for files."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import groupby
 from pathlib import Path
@@ -17,6 +17,7 @@ from linmod_book.reference.sources import Place, member, place_of
 from linmod_book.surface import functions, members, parameters, result_types, returned_by
 
 INDEX = "book/api"
+_menus: dict[str, Any] = {}
 
 
 def write(folder: Path) -> None:
@@ -36,6 +37,20 @@ def write(folder: Path) -> None:
 def keep_out_of_menu(app: Sphinx, _doctree: nodes.document) -> None:
     if app.env.docname.startswith(f"{INDEX}/"):
         app.env.metadata[app.env.docname]["orphan"] = ""
+
+
+def share_menu(app: Sphinx, name: str, _: str, context: dict[str, Any], _tree: Any) -> None:
+    """These pages all show the same menu, and drawing it is most of the cost of writing one."""
+    if name.startswith((f"{INDEX}/", "book/source/")):
+        draw = context["generate_toctree_html"]
+
+        def shared(*args: Any, **options: Any) -> Any:
+            key = repr((args, options))
+            if key not in _menus:
+                _menus[key] = draw(*args, **options)
+            return _menus[key]
+
+        context["generate_toctree_html"] = shared
 
 
 def function_page(name: str, function: Callable[..., Any]) -> str:
@@ -66,7 +81,10 @@ def function_page(name: str, function: Callable[..., Any]) -> str:
 
 def result_page(kind: type) -> str:
     def source(name: str) -> str:
-        return _source_link(member(place, name) or place, "Source")
+        own = member(place, name) or place
+        deeper = [row for row in formulas() if _serves(row, own, name) and row.place != own]
+        links = [_source_link(row.place, row.name) for row in deeper]
+        return " · ".join([_source_link(own, "Source"), *links])
 
     place = place_of(kind)
     makers = [name for name, function in functions().items() if kind in returned_by(function)]
@@ -110,6 +128,14 @@ def formulas_page() -> str:
     return md.join(*blocks)
 
 
+def _serves(row: Formula, own: Place, name: str) -> bool:
+    """Whether a row for `fit.name` is about this kind of fit, and not about another."""
+    kind, other = (place.name.partition(".")[0] for place in (own, row.place))
+    same_folder = own.module.rpartition(".")[0] == row.place.module.rpartition(".")[0]
+    foreign = other != kind and other in (each.__name__ for each in result_types())
+    return f"fit.{name}" in row.calls and same_folder and not foreign
+
+
 def _trail(section: str, link: str) -> str:
     anchor = nodes.make_id(section)
     within = section and f' › <a href="../api.html#{anchor}">{section}</a>'
@@ -129,7 +155,7 @@ def _result_link(kind: type) -> str:
     return f"[`{kind.__name__}`](results.{kind.__name__}.md)"
 
 
-def _chapter_links(chapters: Any) -> str:
+def _chapter_links(chapters: Iterable[str]) -> str:
     return ", ".join(f"{{doc}}`../{chapter}`" for chapter in chapters)
 
 
