@@ -24,6 +24,7 @@ from linmod._progress import track
 from linmod._solver import Factorization, factorize
 from linmod._types import Column, Floats, Seed
 
+NamedLaw = Literal["normal", "uniform", "laplace", "exponential", "t"]
 ErrorLaw: TypeAlias = Callable[[np.random.Generator, tuple[int, int]], ArrayLike]
 
 # Each has mean 0 and variance 1.
@@ -79,7 +80,7 @@ def simulate(
     sigma: ArrayLike = 1.0,
     reps: int = 1000,
     seed: Seed = None,
-    errors: Literal["normal", "uniform", "laplace", "exponential", "t"] | ErrorLaw = "normal",
+    errors: NamedLaw | ErrorLaw = "normal",
     cov: CovarianceKind = "classical",
     lags: int | None = None,
     groups: Column | None = None,

@@ -1,11 +1,10 @@
-"""What has been released keeps working, and the API reference describes all of it.
+"""What has been released keeps working.
 
 public_surface.txt has a line for each thing that a program may rely on. Lines are only ever
 added: run this file as a script to add those of a new function.
 """
 
 import inspect
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -49,12 +48,6 @@ def test_nothing_released_is_gone_and_nothing_is_public_by_accident():
     recorded, now = set(RECORD.read_text("utf-8").splitlines()), offered()
     assert sorted(recorded - now) == []
     assert sorted(now - recorded) == []
-
-
-def test_the_reference_lists_every_public_function():
-    page = (ROOT / "book/api.md").read_text("utf-8")
-    listed = " ".join(re.findall(r"\{lm-functions\}(.*?)```", page, re.S)).split()
-    assert sorted(listed) == sorted(surface.functions())
 
 
 def test_importing_the_library_loads_no_plotting_or_notebook_code():

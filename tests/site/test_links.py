@@ -37,6 +37,12 @@ def test_links_lead_somewhere(html, docname):
     assert list(broken_links(html / f"{docname}.html")) == []
 
 
+def test_links_in_the_reference_and_the_source_lead_somewhere(html):
+    pages = [*html.glob("book/api/*.html"), *html.glob("book/source/*.html")]
+    assert len(pages) > 200
+    assert [(page.name, link) for page in pages for link in broken_links(page)] == []
+
+
 def test_broken_links_are_noticed(tmp_path):
     links = ["#here", "#gone", "a.html#here", "a.html#gone", "b.html", "https://example.org"]
     (tmp_path / "a.html").write_text("".join(f'<a id="here" href="{x}"></a>' for x in links))

@@ -62,7 +62,7 @@ def durbin_watson(
     now, before = order.pairs
     if len(now) == 0:
         raise LinmodError("durbin_watson needs rows in consecutive periods; there are none.")
-    d = float(np.sum((e[now] - e[before]) ** 2) / np.sum(e**2))
+    d = float(np.sum((e[now] - e[before]) ** 2) / np.sum(e**2))  # Σ(eₜ − eₜ₋₁)²/Σeₜ²
     rows = sparse.eye_array(fit.n, format="csr")
     differences = rows[now] - rows[before]
     exact = fit.n <= MOST_ROWS_EXACT

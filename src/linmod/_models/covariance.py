@@ -179,6 +179,7 @@ def _newey_west(order: TimeOrder, df: int, lags: int | None) -> Sandwich:
     def window_sums(scores: Floats) -> Floats:
         padded = np.pad(order.spread(scores, width - 1), ((width, width - 1), (0, 0)))
         running = np.cumsum(padded, axis=0)
+        # Squared, these give M = Γ₀ + Σⱼ (1 − j/(L + 1))(Γⱼ + Γⱼᵀ), with Γⱼ = Σₜ eₜeₜ₋ⱼxₜxₜ₋ⱼᵀ.
         sums: Floats = (running[width:] - running[:-width]) / np.sqrt(width)
         return sums
 

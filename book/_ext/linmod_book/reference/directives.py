@@ -41,7 +41,7 @@ class Functions(_Generated):
             body = (
                 md.formula(name),
                 md.prose(entries.split_docstring(function)[0]),
-                md.parameter_list(name, function, entries.own_parameters(name)),
+                md.parameter_list(name, function, entries.own_parameters(name, function)),
                 md.example(function),
                 returns and f"Returns {returns}.",
             )

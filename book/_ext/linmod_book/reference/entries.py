@@ -13,6 +13,7 @@ from linmod_book.surface import functions, members, result_types, returned_by
 
 BOOK = Path(__file__).resolve().parents[3]
 _LISTED = re.compile(r"(?m)^## (.*)|\{lm-functions\}([^`]*)")
+_LISTS = ("Attributes:", "Args:", "Returns:")
 _FIELD = re.compile(r"(?m)^    (\w+): (.*(?:\n {8}.*)*)")
 
 
@@ -41,17 +42,18 @@ def fact(name: str, key: str) -> str:
     return _worded(catalogue()["functions"].get(name, {}).get(key, ""))
 
 
-def own_parameters(name: str) -> dict[str, str]:
+def own_parameters(name: str, function: Callable[..., Any]) -> dict[str, str]:
     """The descriptions that are written for this function, or for a method such as `Fit.tidy`."""
     known = catalogue()
     own = known["functions"].get(name, {}).get("parameters") or known["methods"].get(name, {})
-    return {parameter: _worded(text) for parameter, text in own.items()}
+    return _listed(function, "Args:") | {key: _worded(text) for key, text in own.items()}
 
 
 def described_parameters(name: str, function: Callable[..., Any]) -> dict[str, str]:
     """Each parameter's description, from the narrowest table that has one; otherwise empty."""
     family = name.rpartition(".")[0] if name in functions() else "methods"
-    known = catalogue()["shared"] | catalogue()["within"].get(family, {}) | own_parameters(name)
+    known = catalogue()["shared"] | catalogue()["within"].get(family, {})
+    known |= own_parameters(name, function)
     return {each.name: known.get(each.name, "") for each in signature_of(function)}
 
 
@@ -62,9 +64,9 @@ def signature_of(function: Callable[..., Any]) -> list[inspect.Parameter]:
 
 
 def split_docstring(thing: Any) -> tuple[str, str]:
-    """Its prose without the list of attributes, and its examples."""
+    """Its prose without the lists of attributes and parameters, and its examples."""
     blocks = (inspect.getdoc(thing) or "").split("\n\n")
-    prose = [block for block in blocks if not block.startswith((">>>", "Attributes:"))]
+    prose = [block for block in blocks if not block.startswith((">>>", *_LISTS))]
     examples = "\n\n".join(block for block in blocks if block.startswith(">>>"))
     return "\n\n".join(prose), re.sub(r" *# doctest:.*", "", examples)
 
@@ -84,8 +86,7 @@ def member_text(kind: type, name: str) -> str:
     if not dataclasses.is_dataclass(kind) or name not in kind.__dataclass_fields__:
         return split_docstring(getattr(kind, name))[0]
     for base in kind.__mro__:
-        fields = dict(_FIELD.findall(inspect.cleandoc(base.__doc__ or "")))
-        if text := " ".join(fields.get(name, "").split()):
+        if text := _listed(base, "Attributes:").get(name):
             return text[0].upper() + text[1:] if text[0].isascii() else text
     return ""
 
@@ -122,7 +123,7 @@ def _undescribed(name: str, function: Callable[..., Any]) -> Iterator[str]:
     described = described_parameters(name, function)
     for parameter in (each for each, text in described.items() if not text):
         yield f"book/api.toml does not describe the parameter {parameter} of {name}."
-    for parameter in own_parameters(name).keys() - described.keys():
+    for parameter in own_parameters(name, function).keys() - described.keys():
         yield f"book/api.toml describes a parameter {parameter} that {name} does not have."
 
 
@@ -131,6 +132,13 @@ def _leftovers() -> Iterator[str]:
     named = {*catalogue()["functions"], *catalogue()["methods"], *sections()}
     for name in sorted(named - methods - functions().keys()):
         yield f"The reference names {name}, which is not public."
+
+
+def _listed(thing: Any, heading: str) -> dict[str, str]:
+    """The entries under one heading of a docstring."""
+    blocks = inspect.cleandoc(thing.__doc__ or "").split("\n\n")
+    found = (_FIELD.findall(block) for block in blocks if block.startswith(heading))
+    return {name: " ".join(text.split()) for name, text in next(found, [])}
 
 
 def _worded(text: str) -> str:

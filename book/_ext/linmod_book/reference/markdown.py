@@ -73,7 +73,9 @@ def member_list(kind: type, source: Callable[[str], str] | None = None) -> list[
             attributes.append(described("attribute", name, f"{text} {link}"))
             continue
         full = f"{kind.__name__}.{name}"
-        listed = parameter_list(full, value, None if source else entries.own_parameters(full))
+        listed = parameter_list(
+            full, value, None if source else entries.own_parameters(full, value)
+        )
         returns = (kinds := result_links(value)) and f"Returns {kinds}. "
         body = text, listed, example(value), returns + link
         methods.append(described("method", f"{name}({parameters(value)})", *body))

@@ -107,7 +107,7 @@ def _fit_variance(Z: Floats, ols: Solution, index: pd.Index) -> tuple[Floats, Fl
             "variance model is estimated from the other rows."
         )
     log_square = 2 * np.log(size[usable])
-    solution = least_squares(Z[usable], log_square)
+    solution = least_squares(Z[usable], log_square)  # log eᵢ² on zᵢ
     fitted = Z @ solution.coef
     fitted[usable] = log_square - solution.residuals  # the same, without the cancellation
     return np.where(solution.factor.kept, solution.coef, np.nan), fitted

@@ -186,7 +186,7 @@ def fixed_effects(
         build_design(model, data, weights=weights, extras={"groups": groups})
     )
     panel = read_panel(design)
-    step, kept = regress_within(design.X, design.y, panel)
+    step, kept = regress_within(design.X, design.y, panel)  # yᵢₜ − ȳᵢ on xᵢₜ − x̄ᵢ
     absorbed = ~kept
     lost = design.X[:, absorbed]
     absorbed[~kept] = np.ptp(panel.within(lost), axis=0) <= 1e-13 * np.abs(lost).max(axis=0)

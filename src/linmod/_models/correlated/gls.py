@@ -81,9 +81,9 @@ def gls(model: Model, data: Data, *, cov: ArrayLike, intercept: bool = True) -> 
     [237.75, -0.047]
     """
     design = build_design(model, data, intercept=intercept)
-    whiten, log_det = whitening(cov, design)
+    whiten, log_det = whitening(cov, design)  # whiten(v) = L⁻¹v, where Ω = LLᵀ
     ols = least_squares(design.X, design.y)
-    step = regress_transformed(ols, whiten)
+    step = regress_transformed(ols, whiten)  # β̂ = (XᵀΩ⁻¹X)⁻¹XᵀΩ⁻¹y, as L⁻¹y on L⁻¹X
     coef = mark_aliased(step.coef, ols.factor.kept, design.names)
     warn_if_undefined(design, step)
     return GeneralizedFit(design, coef, step.classical, step, log_det)

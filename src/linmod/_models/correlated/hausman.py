@@ -43,7 +43,7 @@ def hausman(fixed: FixedEffectsFit, random: RandomEffectsFit) -> HypothesisTest:
     # In units of standard errors, so that the units of the predictors do not matter.
     d = (fixed.coef - random.coef)[slopes].to_numpy() / se
     V = (fixed.vcov - random.vcov).loc[slopes, slopes].to_numpy() / np.outer(se, se)
-    H = float(d @ np.linalg.pinv(V, hermitian=True) @ d)
+    H = float(d @ np.linalg.pinv(V, hermitian=True) @ d)  # dᵀ(V_fixed − V_random)⁻¹d
     null = "the group effects are unrelated to the predictors"
     test = HypothesisTest._chi2("Hausman test", null, abs(H), len(slopes))
     if H < 0:

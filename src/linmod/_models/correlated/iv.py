@@ -214,6 +214,7 @@ def iv(
     )
     ols = least_squares(design.X, design.y, design.weights)
     Z = read_instruments(design, ols)
+    # Projecting on Z gives X̂, and least squares on that gives β̂ = (X̂ᵀX̂)⁻¹X̂ᵀy.
     step = regress_transformed(ols, Z.factor.project, design.weights)
     step = replace(step, errors=ols.factor.root_weights * step.residuals)
     coef = mark_aliased(step.coef, ols.factor.kept, design.names)

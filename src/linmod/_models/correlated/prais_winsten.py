@@ -184,7 +184,7 @@ def _lag_slope(e: Floats, order: TimeOrder) -> float:
     """The slope of eₜ on eₜ₋₁; NaN after an exact fit."""
     now, before = (e[rows] for rows in order.pairs)
     square = float(before @ before)
-    return float(now @ before) / square if square > 0 else np.nan
+    return float(now @ before) / square if square > 0 else np.nan  # Σ eₜeₜ₋₁ / Σ eₜ₋₁²
 
 
 def _regress(ols: Solution, order: TimeOrder, rho: float, keep_first: bool) -> Transformed:

@@ -112,7 +112,7 @@ def random_effects(
 def _theta(panel: Panel, between: float, within: float) -> Floats:
     if between <= 0:
         return np.zeros(len(panel.labels))
-    return 1 - np.sqrt(within / (within + panel.totals * between))
+    return 1 - np.sqrt(within / (within + panel.totals * between))  # 1 − σₑ/√(σₑ² + Tσᵤ²)
 
 
 def _within_variance(design: Design, ols: Solution, panel: Panel) -> float:

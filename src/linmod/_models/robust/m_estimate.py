@@ -200,10 +200,10 @@ def _iterate(problem: Problem, psi: Psi, k: float, max_iter: int) -> tuple[Float
         e, rounding = problem.y - problem.Z @ gamma, problem.rounding(gamma)
         if np.mean(np.abs(e) <= rounding) > 0.5:
             return gamma, step, True
-        weights = _weights(e, psi, k)
+        weights = _weights(e, psi, k)  # wᵢ = ψ(uᵢ)/uᵢ, for uᵢ = eᵢ/s
         if not weights.any():
             raise LinmodError(f"tuning={k:g} is so small that every row has weight 0.")
-        previous, gamma = gamma, problem.reweighted(gamma, weights)
+        previous, gamma = gamma, problem.reweighted(gamma, weights)  # solves Σ wᵢeᵢxᵢ = 0
         movement = np.abs(problem.Z @ (gamma - previous))
         noise = 1e-14 * (np.abs(problem.y) + np.median(np.abs(problem.y)))
         if (movement <= _TOLERANCE * _scale(e) + noise).all():
