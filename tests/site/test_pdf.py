@@ -11,7 +11,7 @@ from linmod_book import pdf
 SECOND = (
     r"""# Second
 
-In prose: β₁, uₜ, Xᵀy and σ². In mathematics: $\boldsymbol\beta \lt 1$.
+In prose: β₁, uₜ, ψ′, Xᵀy and σ². In mathematics: $\boldsymbol\beta \lt 1$.
 
 :::{prf:lemma} Other
 :label: lem-second-other
