@@ -50,6 +50,7 @@ parts:
     chapters:
       - file: book/students
       - file: docs/grading
+      - file: docs/late-work
       - file: docs/assignments
       - file: docs/confinement
       - file: docs/formats
