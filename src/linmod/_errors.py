@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import difflib
-import functools
 import os
 import re
 import sys
@@ -16,8 +15,9 @@ from types import FrameType
 from linmod._legible import legible
 from linmod._names import canonical, flat, meanings
 
-# Cached properties put a frame of functools between two of ours.
-_INSIDE = (f"{Path(__file__).parent}{os.sep}", functools.__file__)
+_INSIDE = f"{Path(__file__).parent}{os.sep}"
+# Cached properties, visitors of a syntax tree and transforms put a frame between two of ours.
+_BETWEEN = ("functools", "ast", "formulaic")
 
 
 class LinmodError(ValueError):
@@ -55,9 +55,14 @@ class LinmodWarning(UserWarning):
 def calling_frame() -> tuple[FrameType, int]:
     """The innermost frame outside linmod, and how many calls lie between it and this function."""
     frame, depth = sys._getframe(), 0
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_INSIDE):
+    while frame.f_back is not None and _is_inside(frame):
         frame, depth = frame.f_back, depth + 1
     return frame, depth
+
+
+def _is_inside(frame: FrameType) -> bool:
+    package = str(frame.f_globals.get("__name__")).partition(".")[0]
+    return frame.f_code.co_filename.startswith(_INSIDE) or package in _BETWEEN
 
 
 def warn(message: str) -> None:

@@ -4,18 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
-from formulaic.parser.types import Factor, Term
 
-from linmod._design import columns, formula, tables
+from linmod._design import columns, tables
 from linmod._design.design import Design
-from linmod._design.encoding import CONSTANT_TERM, Encoding, encode_columns, encode_terms
+from linmod._design.encoding import Encoding, encode_columns, encode_terms
+from linmod._design.foreign import as_pandas
+from linmod._design.formula import values
+from linmod._design.formula.expression import Term, column_expression, factors_of, variables_of
+from linmod._design.formula.names import Names
+from linmod._design.formula.replay import Replay
+from linmod._design.formula.terms import read_formula, read_instruments
+from linmod._design.formula.uses import computed_only, declared_categorical
 from linmod._design.name_lists import as_terms
+from linmod._design.row_order import doubts_about_row_order
 from linmod._design.rows import select_rows
-from linmod._errors import LinmodError, listing
+from linmod._errors import LinmodError, listing, warn
 from linmod._guesses.order import check_order
 from linmod._types import Column, Data, Floats, Integers, Model
 
@@ -28,15 +35,16 @@ class _Side:
 
     table: pd.DataFrame
     terms: Sequence[Term] | None = None
-    scope: Mapping[str, Any] | None = None
 
     def frame(self, rows: Integers) -> pd.DataFrame:
         table = self.table if len(rows) == len(self.table) else self.table.iloc[rows]
         if (table.dtypes == np.float64).all():
             return table
-        declared = formula.declared_categorical(self.terms or ())
+        declared, computed = declared_categorical(self.terms or ()), computed_only(self.terms or ())
         prepared = {
-            name: columns.as_variable(table[name], declared_categorical=name in declared).array
+            name: columns.as_variable(
+                table[name], declared_categorical=name in declared, in_expression=name in computed
+            ).array
             for name in table.columns
         }
         return pd.DataFrame(prepared, index=table.index)
@@ -44,8 +52,7 @@ class _Side:
     def encode(self, frame: pd.DataFrame, intercept: bool) -> tuple[Floats, Encoding]:
         if self.terms is None:
             return encode_columns(frame, intercept)
-        terms = [term for term in self.terms if intercept or term != CONSTANT_TERM]
-        return encode_terms(terms, frame, self.scope or {})
+        return encode_terms([term for term in self.terms if intercept or term], frame)
 
 
 def build_design(
@@ -64,27 +71,37 @@ def build_design(
     weights, an instrument or one of `extras` (say `{"groups": "firm"}`). Terms are computed on the
     rows that remain, so the result is the same as if the dropped rows had never been there.
     """
+    model, data = as_pandas(model), as_pandas(data)
     if response != "several":
         check_order(model, data)
-    source, left, right = (
-        _read_formula(model, data) if isinstance(model, str) else _read(model, data)
-    )
-    third = None if instruments is None else _read_instruments(instruments, source)
+    if isinstance(model, str):
+        source = _formula_data(data)
+    else:
+        source, left, right = _read(model, data)
     further = {k: tables.column_or_values(source, v, k) for k, v in (extras or {}).items()}
+    names = Names(source, further)
+    if isinstance(model, str):
+        on_left, on_right = read_formula(model, names, several=response == "several")
+        left, right = _formula_side([(e,) for e in on_left], names), _formula_side(on_right, names)
+    third = None if instruments is None else _read_instruments(instruments, names, left, right)
     w = None if weights is None else tables.column_or_values(source, weights, "weights")
     needed = [side.table for side in (left, right, third) if side is not None]
     rows, kept_weights, n_missing = select_rows([*needed, *map(pd.DataFrame, further.values())], w)
 
-    y, responses, levels = _response(left, rows, response)
+    y, responses, levels, replay = _response(left, rows, response)
     frame = right.frame(rows)
     X, encoding = right.encode(frame, intercept)
     if len(set(encoding.names)) < len(encoding.names):
         raise LinmodError(f"Two columns of X have the same name: {listing(encoding.names, 20)}.")
+    numbered = _numbered(data, source) if isinstance(model, str) else _numbered(model, right.table)
     kept_extras = {role: values.iloc[rows] for role, values in further.items()}
     design = Design(
         y, X, responses, levels, encoding, frame, source, rows, kept_weights, kept_extras,
         instruments=None, n_missing=n_missing, has_formula=isinstance(model, str),
+        derived=tuple(names.derived.values()), response=replay,
+        numbered=numbered,
     )  # fmt: skip
+    _warn_of_doubtful_lags(design)
     if third is None:
         return design
     frame = third.frame(rows)
@@ -92,29 +109,27 @@ def build_design(
     return replace(design, instruments=replace(design, X=Z, encoding=encoding, frame=frame))
 
 
-def _formula_side(terms: Sequence[Term], source: pd.DataFrame) -> _Side:
-    scope = formula.outside_names(terms, source.columns)
-    used = [name for name in formula.variables(terms) if name in source.columns]
-    arrays = {name: tables.get_column(source, name).array for name in used}
-    table = pd.DataFrame(arrays, source.index, copy=False)
-    # A vector from outside the data must lose the same rows as the data do.
-    for name in [k for k, v in scope.items() if getattr(v, "shape", None) == (len(source),)]:
-        table[name] = tables.column_or_values(source, scope.pop(name), name).array
-    return _Side(table, terms, scope)
+def _warn_of_doubtful_lags(design: Design) -> None:
+    for each in design.derived:
+        if (line := each.assumed_order) is not None:
+            whole = replace(design, rows=np.arange(len(design.source)))
+            for doubt in doubts_about_row_order(whole, line):
+                warn(f"In {each.name}: {doubt}")
 
 
-def _read_formula(model: str, data: Data) -> tuple[pd.DataFrame, _Side, _Side]:
+def _formula_side(terms: Sequence[Term], names: Names) -> _Side:
+    return _Side(names.table(variables_of(terms)), terms)
+
+
+def _formula_data(data: Data) -> pd.DataFrame:
     if not isinstance(data, pd.DataFrame | Mapping):
-        kind = type(data).__name__
+        kind = f"{type(data).__module__}.{type(data).__name__}".removeprefix("builtins.")
         raise LinmodError(f"A formula needs a DataFrame or a dict of columns; got {kind}.")
-    source = tables.as_table(data, "The data")
-    parsed = formula.parse(model, source.columns)
-    if not parsed.left:
-        raise LinmodError(f"The formula {model!r} has no response. Write it as 'y ~ x'.")
-    right = [term for term in parsed.right if term not in parsed.left]
-    if len(right) < len(parsed.right):
-        raise LinmodError(f"The formula {model!r} has the response on both sides.")
-    return source, _formula_side(parsed.left, source), _formula_side(right, source)
+    return tables.as_table(data, "The data")
+
+
+def _numbered(given: object, table: pd.DataFrame) -> tuple[tuple[int, str], ...]:
+    return tuple(zip(tables.column_numbers(given), table.columns, strict=False))
 
 
 def _read(X: Model, y: Data) -> tuple[pd.DataFrame, _Side, _Side]:
@@ -139,40 +154,52 @@ def _distinct(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _read_instruments(instruments: Model, source: pd.DataFrame) -> _Side:
-    instruments = as_terms(instruments, source)
+def _read_instruments(instruments: Model, names: Names, left: _Side, right: _Side) -> _Side:
+    instruments = as_terms(instruments, names.source)
     if isinstance(instruments, str):
-        return _formula_side(formula.parse(instruments, source.columns).right, source)
-    return _Side(_distinct(tables.aligned(instruments, source.index, "instruments=", prefix="z")))
+        terms = read_instruments(instruments, names, factors_of(_terms(left)), _terms(right))
+        return _formula_side(terms, names)
+    given = tables.aligned(instruments, names.source.index, "instruments=", prefix="z")
+    return _Side(_distinct(given))
+
+
+def _terms(side: _Side) -> Sequence[Term]:
+    return side.terms or [(column_expression(name),) for name in side.table.columns]
 
 
 def _response(
     side: _Side, rows: Integers, kind: ResponseKind
-) -> tuple[Floats, tuple[str, ...], pd.Index | None]:
-    terms = side.terms or [formula.column_term(name) for name in side.table.columns]
-    names = tuple(map(formula.term_name, terms))
+) -> tuple[Floats, tuple[str, ...], pd.Index | None, Replay | None]:
+    terms = _terms(side)
+    names = tuple(term[0].name for term in terms)
     if kind != "several" and len(names) != 1:
         raise LinmodError(
             f"This model takes one response; got {len(names)}: {listing(names)}. "
-            "With arrays, X comes first. For several responses, use lm.multivariate."
+            "With arrays, X comes first. For several responses, use lm.multivariate; for counts "
+            "of successes and failures, a row for each with its count in weights=."
         )
-    values = [_response_column(side, term, rows) for term in terms]
+    if len(set(names)) < len(names):
+        raise LinmodError(f"A response is named twice: {listing(names)}.")
+    found, replays = zip(*(_response_column(side, term, rows) for term in terms), strict=True)
     if kind == "categorical":
-        if columns.holds_numbers(values[0]):
-            columns.require_finite(columns.as_numbers(values[0])[:, None], names, values[0].index)
-        levels = columns.as_categorical(values[0]).cat
-        return np.asarray(levels.codes, dtype=np.float64), names, levels.categories
-    Y = np.column_stack([columns.as_numbers(column) for column in values])
-    columns.require_finite(Y, names, values[0].index)
-    return (Y if kind == "several" else Y[:, 0]), names, None
+        if columns.holds_numbers(found[0]):
+            columns.require_finite(columns.as_numbers(found[0])[:, None], names, found[0].index)
+        levels = columns.as_categorical(found[0]).cat
+        return np.asarray(levels.codes, dtype=np.float64), names, levels.categories, replays[0]
+    Y = np.column_stack([columns.as_numbers(column) for column in found])
+    columns.require_finite(Y, names, found[0].index)
+    return (Y if kind == "several" else Y[:, 0]), names, None, replays[0]
 
 
-def _response_column(side: _Side, term: Term, rows: Integers) -> pd.Series:
-    name = formula.term_name(term)
-    if [factor.eval_method for factor in term.factors] == [Factor.EvalMethod.LOOKUP]:
-        return side.table[name].iloc[rows]
+def _response_column(side: _Side, term: Term, rows: Integers) -> tuple[pd.Series, Replay | None]:
+    (expression,) = term
+    if expression.column is not None:
+        return side.table[expression.column].iloc[rows], None
     frame = side.frame(rows)
-    values, _ = encode_terms([term], frame, side.scope or {})
-    if values.shape[1] != 1:
-        raise LinmodError(f"The response {name!r} must be one column; it has {values.shape[1]}.")
-    return pd.Series(values[:, 0], frame.index, name=name)
+    replay, value = Replay.learn(expression, frame)
+    if values.is_levels(value):
+        return values.unwrapped(value).set_axis(frame.index).rename(expression.name), replay
+    numbers = values.as_array(value)
+    if (count := numbers.shape[1]) != 1:
+        raise LinmodError(f"The response {expression.name!r} must be one column; it has {count}.")
+    return pd.Series(numbers[:, 0], frame.index, name=expression.name), replay

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from pandas.api import types
 
 from linmod._errors import LinmodError, listing, warn
 from linmod._types import Floats
+
+Kind = Literal["number", "logical", "text", "time", "categorical"]
 
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"}
 _LIKE_A_NUMBER = r"\s*[-+−$€£<>]*[\d.,' ]*\d([eE][-+]?\d+)?\s*%?"
@@ -26,14 +29,28 @@ def holds_numbers(column: pd.Series) -> bool:
     return column.dtype.kind in "biuf" or types.infer_dtype(column, skipna=True) in _NUMBERS
 
 
+def kind_of(column: pd.Series) -> Kind:
+    """What the column holds as it was given."""
+    if is_categorical(column):
+        return "categorical"
+    if column.dtype.kind in "iuf":
+        return "number"
+    inferred = types.infer_dtype(column, skipna=True)
+    if column.dtype.kind == "b" or inferred == "boolean":
+        return "logical"
+    if column.dtype.kind in "mM" or inferred in _TIMES:
+        return "time"
+    return "number" if inferred in _NUMBERS else "text"
+
+
 def as_numbers(column: pd.Series) -> Floats:
     """The column as float64, with NaN where it is missing; an error for anything but numbers."""
     if is_categorical(column) and holds_numbers(pd.Series(column.cat.categories)):
         column = column.astype(object)
     if holds_numbers(column):
         return column.to_numpy(dtype=np.float64, na_value=np.nan)
-    _refuse_unusable(column)
-    at_fault = _unreadable(column)
+    refuse_unusable(column)
+    at_fault = unreadable(column)
     detail = f"such as {listing(at_fault)}" if at_fault else "although each value looks like one"
     raise LinmodError(f"{column.name!r} must hold numbers, but it holds text, {detail}.")
 
@@ -47,16 +64,46 @@ def as_categorical(column: pd.Series) -> pd.Series:
     return column.astype("category")
 
 
-def as_variable(column: pd.Series, *, declared_categorical: bool = False) -> pd.Series:
+def as_variable(
+    column: pd.Series, *, declared_categorical: bool = False, in_expression: bool = False
+) -> pd.Series:
     """The column as a formula sees it. Its rows must be complete."""
     if is_categorical(column):
         return as_categorical(column)
     if holds_numbers(column):
         return pd.Series(as_numbers(column), column.index, name=column.name, copy=False)
+    if kind_of(column) == "time" and in_expression:
+        return column.astype("category")
     if not declared_categorical:
-        _refuse_unusable(column)
+        refuse_unusable(column)
         _warn_if_numbers_in_disguise(column)
     return as_categorical(column)
+
+
+def like_levels(column: pd.Series, levels: pd.Index) -> pd.Series:
+    """New values in the form of the fitted levels: '2021-03-01' as a date, if those are dates."""
+    values = column.astype(object)
+    if levels.inferred_type == "string":
+        return values.map(str)
+    is_date = levels.inferred_type == "date"
+    if not is_date and not isinstance(
+        levels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex
+    ):
+        return values
+    try:
+        if holds_numbers(values):
+            raise TypeError("it holds numbers")
+        if not is_date and not isinstance(levels, pd.DatetimeIndex):
+            return values.astype(levels.dtype)
+        dates = pd.to_datetime(values, format="ISO8601")
+        if (zone := getattr(levels, "tz", None)) is not None:
+            dates = dates.dt.tz_localize(zone) if dates.dt.tz is None else dates.dt.tz_convert(zone)
+    except (TypeError, ValueError) as error:
+        raise LinmodError(
+            f"{column.name!r} held dates or times in the fit, such as {levels[0]}, but now holds "
+            f"{listing(values.unique().tolist(), 3)}."
+        ) from error
+    return dates.dt.date if is_date else dates
 
 
 def require_finite(values: Floats, names: Sequence[str], index: pd.Index, why: str = "") -> None:
@@ -73,18 +120,20 @@ def name_rows(labels: pd.Index) -> str:
     return f"{'row' if len(labels) == 1 else 'rows'} {listing(labels)}"
 
 
-def _refuse_unusable(column: pd.Series) -> None:
+def refuse_unusable(column: pd.Series) -> None:
+    """Refuse what is neither numbers nor text."""
     kind = types.infer_dtype(column, skipna=True)
     if kind in _TIMES:
         raise LinmodError(
             f"{column.name!r} holds dates or times. Convert it to a number in the unit you want, "
-            "such as days since the first date."
+            "such as days since the first date. In a formula, as.numeric(...) counts days, and "
+            "C(...) gives each date its own level."
         )
     if kind == "complex" or not all(map(types.is_hashable, column)):
         raise LinmodError(f"{column.name!r} holds {kind} values; it needs real numbers or text.")
 
 
-def _unreadable(column: pd.Series) -> list[str]:
+def unreadable(column: pd.Series) -> list[str]:
     """The distinct values that do not parse as numbers."""
     text = pd.Series(column.dropna().astype(str).unique())
     return [str(value) for value in text[pd.to_numeric(text, errors="coerce").isna()]]
@@ -96,7 +145,7 @@ def _warn_if_numbers_in_disguise(column: pd.Series) -> None:
     numeric = np.asarray(distinct.str.fullmatch(_LIKE_A_NUMBER), dtype=bool)
     if max(numeric.mean(), np.average(numeric, weights=counts)) < 0.5:
         return
-    at_fault = _unreadable(column)
+    at_fault = unreadable(column)
     cause = (
         f"these values are not numbers: {listing(at_fault)}"
         if at_fault

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from linmod._design.foreign import as_pandas
 from linmod._design.name_lists import index_level, listed_names, only_name
-from linmod._errors import LinmodError, listing, unknown_name
+from linmod._errors import LinmodError, listing, unknown_name, warn
 
 # From version 3 pandas copies on write, so a shallow copy already shields a fit from later edits.
 _MUST_COPY = int(pd.__version__.split(".")[0]) < 3
@@ -16,12 +19,22 @@ _MUST_COPY = int(pd.__version__.split(".")[0]) < 3
 
 def is_labelled(values: object) -> bool:
     """Whether the columns of `values` have names."""
+    values = as_pandas(values)
     named_series = isinstance(values, pd.Series) and values.name is not None
     return named_series or isinstance(values, pd.DataFrame | Mapping)
 
 
+def column_numbers(values: object) -> tuple[int, ...]:
+    """The labels of a table's columns, if they are numbers, as in a file without a header."""
+    if not isinstance(values, pd.DataFrame | pd.Series) or not is_labelled(values):
+        return ()
+    labels = pd.DataFrame(values).columns
+    return tuple(labels.tolist()) if labels.dtype.kind in "iu" else ()
+
+
 def as_table(values: object, role: str, prefix: str = "x") -> pd.DataFrame:
     """A private table with text column names; unnamed columns become x1, x2, ..."""
+    values = as_pandas(values)
     if isinstance(values, pd.Categorical | pd.Index | pd.api.extensions.ExtensionArray):
         values = pd.Series(values)
     try:
@@ -39,7 +52,7 @@ def _frame(values: object) -> pd.DataFrame:
         return pd.DataFrame(values).copy(deep=_MUST_COPY)
     if isinstance(values, Mapping):
         one_row = all(np.ndim(value) == 0 for value in values.values())
-        return pd.DataFrame([values] if one_row else dict(values))
+        return pd.DataFrame([values]) if one_row else _from_columns(values)
     if isinstance(values, np.ma.MaskedArray):
         return pd.DataFrame(values, copy=True)
     array = np.array(values)
@@ -51,9 +64,32 @@ def _frame(values: object) -> pd.DataFrame:
     return pd.DataFrame(array, copy=False)
 
 
+def _from_columns(given: Mapping[Any, object]) -> pd.DataFrame:
+    indexes = {name: c.index for name, c in given.items() if isinstance(c, pd.Series)}
+    for (a, first), (b, second) in pairwise(indexes.items()):
+        if not first.equals(second) and (has_default_index(first) or has_default_index(second)):
+            _warn_of_labels(f"{a!r} and {b!r}", first, second)
+            break
+    converted = {name: as_pandas(column) for name, column in given.items()}
+    return pd.DataFrame(
+        {k: v if k in indexes else getattr(v, "array", v) for k, v in converted.items()}
+    )
+
+
+def _warn_of_labels(whose: str, first: pd.Index, second: pd.Index) -> None:
+    """0, 1, 2, ... may be labels, or what was left when a table was rebuilt from an array."""
+    warn(
+        f"The row labels of {whose} differ ({listing(first, 3)} against {listing(second, 3)}), "
+        "and the rows were matched by label. If one was rebuilt or renumbered, that is wrong: "
+        "pass `.to_numpy()` to match by position. If it is right, give both the same index."
+    )
+
+
 def get_column(table: pd.DataFrame, name: str) -> pd.Series:
     """The one column called `name`."""
     matches = int((table.columns == name).sum())
+    if matches == 0 and name in table.index.names:
+        return index_level(table, name)
     if matches == 0:
         raise unknown_name("column", name, table.columns)
     if matches > 1:
@@ -74,6 +110,10 @@ def aligned(values: object, index: pd.Index, role: str, prefix: str = "x") -> pd
     table = as_table(values, role, prefix)
     labelled = isinstance(values, pd.Series | pd.DataFrame) and not table.index.equals(index)
     if labelled and table.index.is_unique and index.is_unique and index.isin(table.index).all():
+        if has_default_index(index) or (
+            has_default_index(table.index) and len(table) == len(index)
+        ):
+            _warn_of_labels(f"{role} and the data", table.index, index)
         return table.reindex(index)
     if len(table) != len(index):
         raise LinmodError(f"{role} has {len(table)} rows, but the data have {len(index)}.")
@@ -85,12 +125,19 @@ def aligned(values: object, index: pd.Index, role: str, prefix: str = "x") -> pd
     return table.set_axis(index)
 
 
+def _is_own_column(table: pd.DataFrame, given: pd.Series) -> bool:
+    """As `weights=d["w"]` is, after d was sorted or cut short."""
+    if (table.columns == given.name).sum() != 1 or not given.index.is_unique:
+        return False
+    return bool(given.reindex(table.index).equals(table[given.name]))
+
+
 def column_or_values(table: pd.DataFrame, given: object, role: str) -> pd.Series:
     """Resolve an option such as `weights=`: a column's name, or one value for each row."""
     if names := listed_names(given, table):
-        name = only_name(names, role)
-        in_index = name in table.index.names and name not in table.columns
-        return index_level(table, name) if in_index else get_column(table, name)
+        return get_column(table, only_name(names, role))
+    if isinstance(given, pd.Series) and _is_own_column(table, given):
+        return get_column(table, str(given.name)).rename(role)
     values = aligned(given, table.index, f"{role}=")
     if values.shape[1] != 1:
         raise LinmodError(f"{role}= must be a single column; got {values.shape[1]}.")

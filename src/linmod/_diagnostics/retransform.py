@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import special
 
 from linmod._design.columns import name_rows
+from linmod._design.formula.tokens import split, tokenize
 from linmod._diagnostics.auxiliary import require_least_squares
 from linmod._diagnostics.box_cox import PowerFit, checked_power
 from linmod._errors import LinmodError, warn
@@ -109,10 +110,19 @@ def _average(
     return means
 
 
+def _function_of(response: str) -> str:
+    """`log` for `log(y / n)`, but nothing for `log(y) - log(n)` or `log(y, 2)`."""
+    try:
+        name, call = tokenize(response)
+    except ValueError:
+        return ""
+    is_plain_call = call.kind == "(" and len(split(call.inner, ",")) == 1
+    return re.sub(r"^(np|numpy)\.", "", name.text) if is_plain_call else ""
+
+
 def _scale_of(fit: LinearFit, power: float | None) -> _Scale:
     response = fit._design.responses[0]
-    call = re.fullmatch(r"(?:np\.|numpy\.)?(\w+)\((?!.*\):).*\)", response)
-    known = _NAMED.get(call[1]) if call else None
+    known = _NAMED.get(_function_of(response))
     if isinstance(fit, PowerFit):
         known = _Scale(fit._power)
     if known is None and power is None:

@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from formulaic.parser.types import Factor, Term
 
 from linmod._design import Design
 from linmod._design.encoding import encode_terms
@@ -84,14 +83,5 @@ def _for_type_3(fit: LinearFit) -> Design:
 
 def _sum_coded(design: Design) -> Design:
     """The same model with sum-to-zero contrasts for every categorical factor."""
-    spec, scope, frame = design.encoding.spec, design.encoding.scope, design.frame.copy()
-    if spec is None:
-        return design
-    recoded = {}
-    for k, factor in enumerate(spec.factor_contrasts):
-        indicators, _ = encode_terms([Term([factor])], design.frame, scope)
-        frame[f"_linmod_levels_{k}"] = indicators.argmax(axis=1)
-        recoded[factor] = Factor(f"C(_linmod_levels_{k}, contr.sum)", eval_method="python")
-    terms = [Term([recoded.get(factor, factor) for factor in term.factors]) for term in spec.terms]
-    X, encoding = encode_terms(terms, frame, scope)
+    X, encoding = encode_terms(design.encoding.expressions, design.frame, sum_to_zero=True)
     return replace(design, X=X, encoding=encoding)

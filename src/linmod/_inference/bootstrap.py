@@ -102,6 +102,8 @@ def bootstrap(
     require_count("reps", reps, least=2)
     if fit._cov.label.startswith(("cluster", "HAC")):
         warn(f"The bootstrap treats rows as independent, unlike the {fit._cov.label} covariance.")
+    if method == "pairs":
+        fit._design.warn_if_rows_mix("The bootstrap")
     rng, factor, e = generator(seed), fit._solution.factor, fit._solution.whitened_residuals
     batch = max(1, _BATCH_ENTRIES // (fit.n * max(fit.rank, 1)))
     sizes = [min(batch, reps - start) for start in range(0, reps, batch)]

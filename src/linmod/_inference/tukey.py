@@ -67,7 +67,7 @@ def _level_rows(design: Design, term: str) -> tuple[list[str], Floats]:
         variables = [name for name in uses if uses[name] & set(factors)]
     else:
         variables = [term]
-    levels = levels_of(design, variables[0], uses[variables[0]]) if len(variables) == 1 else None
+    levels = levels_of(design, variables[0]) if len(variables) == 1 else None
     if levels is None:
         raise LinmodError(
             f"tukey compares the levels of one categorical, and {term!r} is not one. If a number "

@@ -6,7 +6,6 @@ parameters or several outcomes can apply its own formula to `shifts` and call `e
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -15,7 +14,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from linmod._design import Design, formula
+from linmod._design import Design
+from linmod._design.formula.expression import factors_of
+from linmod._design.formula.uses import as_levels
 from linmod._errors import LinmodError, listing, unknown_name, warn
 from linmod._models.fit import TIDY_COLUMNS, _breaks_aliasing
 from linmod._models.wald import WaldFit, critical_value
@@ -89,7 +90,7 @@ def shifts(design: Design, at: At) -> Iterator[Shift]:
     uses = factors_by_variable(design)
     if not uses:
         raise LinmodError("The model has no predictor, so it has no partial effects.")
-    levels = {name: levels_of(design, name, uses[name]) for name in uses}
+    levels = {name: levels_of(design, name) for name in uses}
     weights = np.ones(design.n) if design.weights is None else design.weights
     shares = weights / weights.sum()
     frame = _held(design.frame, at, levels, shares)
@@ -104,7 +105,13 @@ def shifts(design: Design, at: At) -> Iterator[Shift]:
 
     for name, values in levels.items():
         if values is None:
-            yield shift(name, X, _derivative(design, frame, name, uses[name]), False)
+            slope = _derivative(design, frame, name, uses[name])
+            if at == "average" and not slope.any():
+                warn(
+                    f"{name!r} enters only through steps, in {listing(sorted(uses[name]))}, so its "
+                    "slope is 0. For the size of the steps, make them a column of the data."
+                )
+            yield shift(name, X, slope, False)
             continue
         first = _encode_with(design, frame, name, values[0])
         for value in values[1:]:
@@ -136,23 +143,24 @@ def _is_estimable(shift: Shift, fit: WaldFit) -> bool:
 
 def factors_by_variable(design: Design) -> dict[str, set[str]]:
     """The factors that read each variable: `age` might have `age` and `I(age ** 2)`."""
-    spec = design.encoding.spec
-    if spec is None:
-        return {name: {name} for name in design.terms}
-    uses: dict[str, set[str]] = {name: set() for name in design.encoding.variables}
-    for factor in (factor for term in spec.terms for factor in term.factors):
-        for name in uses.keys() & formula.factor_variables(factor):
-            uses[name].add(factor.expr)
+    uses: dict[str, set[str]] = {}
+    for factor in factors_of(design.encoding.expressions):
+        for name in factor.variables:
+            uses.setdefault(name, set()).add(factor.name)
     return uses
 
 
-def levels_of(design: Design, name: str, factors: set[str]) -> list[Any] | None:
+def levels_of(design: Design, name: str) -> list[Any] | None:
     """The levels of a categorical, or of a number written C(name); otherwise None."""
     if name in design.encoding.levels:
         return design.encoding.levels[name].tolist()
-    if any(re.match(rf"C\(`?{re.escape(name)}`?\s*[,)]", factor) for factor in factors):
+    if name in as_levels(design.encoding.expressions):
         return sorted(set(design.frame[name].tolist()))
     return None
+
+
+def _is_logical(design: Design, name: str) -> bool:
+    return any(f.variables.get(name) == "logical" for f in factors_of(design.encoding.expressions))
 
 
 def _held(
@@ -184,7 +192,8 @@ def _encode_with(design: Design, frame: pd.DataFrame, name: str, values: Any) ->
 
 def _derivative(design: Design, frame: pd.DataFrame, name: str, factors: set[str]) -> Floats:
     """∂X/∂variable in each row, from the parabola through three close points."""
-    if factors == {name}:  # X is linear in the variable, so any two points are exact
+    # Two points are exact if X is linear in the variable, or if it has no other values.
+    if factors == {name} or _is_logical(design, name):
         return _encode_with(design, frame, name, 1.0) - _encode_with(design, frame, name, 0.0)
     x = frame[name].to_numpy(dtype=np.float64)
     seen = np.concatenate([x, design.frame[name].to_numpy()])

@@ -10,6 +10,7 @@ import pandas as pd
 
 from linmod._design import Design
 from linmod._design.name_lists import listed_names
+from linmod._design.row_order import doubts_about_row_order
 from linmod._design.timeline import (
     RepeatedTimeError,
     Timeline,
@@ -19,7 +20,6 @@ from linmod._design.timeline import (
     timeline,
 )
 from linmod._errors import warn
-from linmod._models.row_order import doubts_about_row_order
 from linmod._types import Column, Floats, Integers, Mask
 
 

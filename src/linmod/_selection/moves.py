@@ -68,7 +68,7 @@ class Scope:
         }
         # The columns of a categorical depend on which margins, the intercept among them, are there.
         complete = all(len(self.margins[t]) == 2 ** len(factors[t]) - 2 for t in factors)
-        has_dummies = design.encoding.spec is not None and any("[" in c for c in design.names)
+        has_dummies = design.encoding.coding is not None and any("[" in c for c in design.names)
         self.recodes = has_dummies and not (complete and design.intercept is not None)
 
     def with_margins(self, terms: Iterable[str]) -> tuple[str, ...]:

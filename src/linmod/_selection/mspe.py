@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from linmod._design import Design, build_design
 from linmod._design.columns import as_numbers, name_rows, require_finite
+from linmod._design.formula.derived import replayed
 from linmod._design.tables import column_or_values
 from linmod._errors import LinmodError, warn
 from linmod._models.fit import Fit
@@ -53,8 +52,9 @@ def _response(design: Design, table: pd.DataFrame, y: ArrayLike | None) -> Float
         return as_numbers(column_or_values(table, name if y is None else y, "y"))
     if not design.has_formula or name in design.source.columns:
         raise LinmodError(f"The validation set has no column {name!r}. Add it, or pass y.")
-    if re.search(r"\b(center|scale|standardize)\(|\.(mean|std)\(", name):
-        raise LinmodError(f"{name} would be rescaled by the validation set itself. Pass y.")
-    evaluated, values = build_design(f"{name} ~ 1", table), np.full(len(table), np.nan)
-    values[evaluated.rows] = evaluated.y
-    return values
+    if any(each.name == name for each in design.derived):
+        return as_numbers(design.new_table(table, [name])[name])
+    replay = design.response or build_design(f"{name} ~ 1", design.source).response
+    if replay is None or replay.expression.name != name:
+        raise LinmodError(f"The validation set has no column {name!r}. Add it, or pass y.")
+    return as_numbers(replayed(replay, design.new_table(table, replay.expression.variables)))

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from linmod._design import formula
+from linmod._design.formula.uses import as_levels
 from linmod._diagnostics.auxiliary import require_least_squares
 from linmod._errors import LinmodError, require_choice, unknown_name
 from linmod._models.correlated.fixed_effects import FixedEffectsFit
@@ -92,8 +92,8 @@ def _intervals(fit: Fit, interval: object, level: float) -> list[Interval]:
 
 def _variables(fit: Fit) -> pd.DataFrame:
     """The model's variables, with numbers that it treats as levels made categorical."""
-    design, spec = fit._design, fit._design.encoding.spec
-    declared = formula.declared_categorical(spec.terms if spec else ())
+    design = fit._design
+    declared = as_levels(design.encoding.expressions)
     frame = design.frame[list(design.encoding.variables)].reset_index(drop=True)
     if isinstance(fit, FixedEffectsFit):  # its predictions need each row's group
         groups = design.extras["groups"]

@@ -31,6 +31,7 @@ def assign_folds(design: Design, folds: Folds, seed: Seed) -> Integers:
     random = generator(seed)
     if design.n < 2:
         raise LinmodError("Cross-validation needs at least two rows.")
+    design.warn_if_rows_mix("Cross-validation")
     if is_leave_one_out(folds):
         return np.arange(design.n)
     if not names_each_row(folds):

@@ -8,8 +8,8 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from linmod._design import Design
 from linmod._design.columns import name_rows
+from linmod._design.design import Design
 from linmod._design.periods import clock, count_periods, holds_dates
 from linmod._design.timeline import Timeline
 from linmod._errors import LinmodError

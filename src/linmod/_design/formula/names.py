@@ -1,0 +1,293 @@
+"""What each name in an expression refers to: a column, the caller's own object, or ours."""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import copy
+import re
+import sys
+import sysconfig
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from linmod._design import columns, tables
+from linmod._design.formula import spelling
+from linmod._design.formula.derived import LAGS, Derived, Filled, Lagged, looks_at_missing
+from linmod._design.formula.expression import Expression, Scope, Term, called, column_expression
+from linmod._design.formula.functions import CODINGS, CONSTANTS, FUNCTIONS, ONCE_OURS, REFUSED
+from linmod._design.formula.spelling import alias, column_of
+from linmod._design.formula.tokens import Tokens, UnreadableError
+from linmod._errors import LinmodError, calling_frame, unknown_name, warn
+
+_SWITCHES = {"raw", "center", "scale", "right", "intercept", "include_lowest", "labels", "ordered"}
+_SAME_MEANING = ("math", "patsy", "formulaic")
+
+
+class Names:
+    """Resolves the expressions of one model, and keeps the columns that they add to its data.
+
+    Attributes:
+        derived: the variables that are computed before any row is dropped, such as `lag(x)`.
+    """
+
+    def __init__(
+        self,
+        source: pd.DataFrame,
+        panel: Mapping[str, pd.Series] | None = None,
+        outside: Mapping[str, Any] | None = None,
+    ) -> None:
+        """`panel` has the estimator's own `groups` and `time`, which lags follow."""
+        self.source, self.panel, self._outside = source, panel or {}, outside
+        self.derived: dict[str, Derived] = {}
+        self._columns: dict[str, pd.Series] = {}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.source.columns or (name is not None and name in self.source.index.names)
+
+    @cached_property
+    def outside(self) -> Mapping[str, Any]:
+        """The caller's variables."""
+        frame, _ = calling_frame()
+        return {**frame.f_globals, **frame.f_locals} if self._outside is None else self._outside
+
+    def column(self, name: str) -> pd.Series:
+        """A variable, on every row of the data."""
+        if name not in self._columns:
+            self._columns[name] = tables.get_column(self.source, name)
+        return self._columns[name]
+
+    def table(self, variables: Iterable[str]) -> pd.DataFrame:
+        """These variables, on every row of the data."""
+        arrays = {name: self.column(name).array for name in variables}
+        return pd.DataFrame(arrays, self.source.index, copy=False)
+
+    def variable(self, name: str) -> Expression:
+        """The expression that is just this column."""
+        return column_expression(name, columns.kind_of(self.column(name)))
+
+    def read_by(self, expressions: Iterable[Expression]) -> set[str]:
+        """The columns that the expressions read, themselves or through a derived variable."""
+        direct = {name for expression in expressions for name in expression.variables}
+        inner = [self.derived[name].replay.expression for name in direct & self.derived.keys()]
+        return direct | (self.read_by(inner) if inner else set())
+
+    def others(self, responses: Iterable[Expression]) -> list[Term]:
+        """What the dot stands for."""
+        used = self.read_by(responses)
+        used |= {re.sub(r"^\w+\.", "", name) for name in used if name not in self}  # d.y
+        return [(self.variable(name),) for name in self.source.columns if name not in used]
+
+    def awkward(self, formula: str) -> list[str]:
+        """The columns that need backticks, and stand in the formula without them."""
+        bare = re.sub(r"`[^`]*`|'[^']*'|\"[^\"]*\"", "", formula)
+        found = (n for n in self.source.columns if n.strip() and n in bare)
+        return sorted((n for n in found if not re.fullmatch(r"[\w.]+", n)), key=len, reverse=True)
+
+    def expression(self, tokens: Tokens, is_term: bool = False) -> Expression:
+        """Resolve what stands between a formula's own signs.
+
+        A term that is a bare name must be a column, so that a misspelling never picks up an
+        unrelated variable.
+        """
+        if not tokens:
+            raise UnreadableError("a sign has no term beside it.")
+        if len(tokens) == 1 and tokens[0].kind in ("name", "quoted"):
+            name = tokens[0].text.removeprefix("`").removesuffix("`")
+            root, dot, _ = name.partition(".")
+            if name in self or not dot or not (root in self or root in self.outside):
+                return self.variable(name)
+        if is_term and tokens[0].kind == "text":
+            raise UnreadableError(
+                f"write a column's name bare or in backticks, not as {tokens[0].text}."
+            )
+        return self.resolve(spelling.as_python(tokens, self), spelling.name_of(tokens, self))
+
+    def resolve(self, tree: ast.expr, name: str | None = None) -> Expression:
+        """The expression of a syntax tree."""
+        resolver = _Resolver(self, tree)
+        return self.finish(resolver.visit(tree), resolver.scope, name)
+
+    def finish(self, tree: ast.expr, scope: Scope, name: str | None = None) -> Expression:
+        """The expression of a tree whose names are resolved."""
+        nodes = [node for node in _in_order(tree) if isinstance(node, ast.Name)]
+        read = [column for node in nodes if (column := column_of(node.id)) is not None]
+        kinds = {column: columns.kind_of(self.column(column)) for column in read}
+        code = ast.unparse(tree)
+        return Expression(code, name or _plain(code), kinds, scope)
+
+    def add(self, name: str, values: pd.Series, derived: Derived | None = None) -> ast.Name:
+        """Make a new variable, which loses the same rows as the data do."""
+        self._columns[name] = values.rename(name)
+        if derived is not None:
+            self.derived[name] = derived
+        return ast.Name(alias(name), ast.Load())
+
+
+def _in_order(node: ast.AST) -> Iterable[ast.AST]:
+    yield node
+    for child in ast.iter_child_nodes(node):
+        yield from _in_order(child)
+
+
+def _plain(code: str) -> str:
+    return spelling.shown(re.sub(r"\b_own_", "", code))
+
+
+class _Resolver(ast.NodeTransformer):
+    """Rewrites a tree so that each name says whose it is."""
+
+    def __init__(self, names: Names, tree: ast.expr) -> None:
+        self.names, self.scope, self.filling = names, Scope(), False
+        nodes = list(ast.walk(tree))
+        bound = {node.arg for node in nodes if isinstance(node, ast.arg)}
+        bound |= {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
+        self.bound = {name for name in bound if name not in names}
+
+    def visit_arg(self, node: ast.arg) -> ast.arg:
+        return node if node.arg in self.bound else ast.arg(alias(node.arg))
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        name, names = node.id, self.names
+        if name in self.bound or column_of(name) is not None:
+            return node
+        if name in names:
+            return ast.Name(alias(name), node.ctx)
+        if name in names.outside and name not in CODINGS:
+            value = names.outside[name]
+            if getattr(value, "shape", None) == (len(names.source),):
+                return names.add(name, tables.column_or_values(names.source, value, name))
+            return self._own(name, value)
+        if name in CONSTANTS or name in FUNCTIONS or name in ("int", "float", "str", "bool", "len"):
+            return node
+        raise unknown_name("column", name, names.source.columns)
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        root, dotted = node.value, ast.unparse(node)
+        if isinstance(root, ast.Name) and root.id in ("np", "contr"):
+            return node
+        if (vector := self._column_of_other_table(root, node.attr)) is not None:
+            return vector
+        try:
+            return self.generic_visit(node)
+        except LinmodError:
+            if re.fullmatch(r"[\w.]+", dotted) and any("." in c for c in self.names.source.columns):
+                raise unknown_name("column", dotted, self.names.source.columns) from None
+            raise
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        key = node.slice.value if isinstance(node.slice, ast.Constant) else None
+        return self._column_of_other_table(node.value, key) or self.generic_visit(node)
+
+    def _column_of_other_table(self, root: ast.expr, key: object) -> ast.Name | None:
+        """`d.x`, `d["x"]` or `d$x`, matched to the rows of the data like any other vector."""
+        names = self.names
+        if not isinstance(root, ast.Name) or root.id in names or key is None:
+            return None
+        table = names.outside.get(root.id)
+        if not isinstance(table, pd.DataFrame) or key not in table.columns:
+            return None
+        if len(table) != len(names.source):  # as in x - train.x.mean()
+            return None
+        name = f"{root.id}.{key}"
+        return names.add(name, tables.column_or_values(names.source, table[key], name))
+
+    def visit_keyword(self, node: ast.keyword) -> ast.AST:
+        is_switch = node.arg in _SWITCHES and getattr(node.value, "id", "") in ("T", "F")
+        return node if is_switch else self.generic_visit(node)
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        if self.filling or not looks_at_missing(node):
+            return self._call(node)
+        self.filling = True
+        inner = self.names.finish(self._call(node), self.scope)
+        self.filling = False
+        derived, values = Filled.learn(inner, self.names.table(inner.variables))
+        return self.names.add(inner.name, values, derived)
+
+    def _call(self, node: ast.Call) -> ast.expr:
+        function = node.func
+        if isinstance(function, ast.Name) and function.id not in self.bound:
+            node.func = self._function(function.id)
+        else:
+            node.func = self.visit(function)
+        ours = getattr(node.func, "id", None)
+        if ours == "Q" and len(node.args) == 1:
+            return self._quoted(node.args[0])
+        if ours in LAGS:
+            return self._lag(node)
+        coding = ours == "C" and len(node.args) > 1 and getattr(node.args[1], "id", "") in CODINGS
+        node.args = [a if coding and k == 1 else self.visit(a) for k, a in enumerate(node.args)]
+        node.keywords = [self.visit(word) for word in node.keywords if not _drops_na(word)]
+        return node
+
+    def _function(self, name: str) -> ast.Name:
+        """A name that is called is a function, even if a column has it too."""
+        name = column_of(name) or name
+        own, ours = self.names.outside.get(name), FUNCTIONS.get(name)
+        if callable(own) and own is not ours:
+            library = _library_of(own) if name in ONCE_OURS else None
+            if library is None:
+                return self._own(name, own)
+            if library not in _SAME_MEANING and not isinstance(own, np.ufunc):
+                warn(
+                    f"In a formula {name}(...) is linmod's function, and not the one that was "
+                    f"imported from {library}. To use that one, import it under another name."
+                )
+        if name in REFUSED:
+            raise LinmodError(f"A formula cannot have {name}(...). {REFUSED[name]}")
+        if ours is None and name not in LAGS and name != "Q" and not hasattr(builtins, name):
+            dotted, *known = (re.sub(r"^(as|is)_", r"\1.", f) for f in (name, *LAGS, *FUNCTIONS))
+            raise unknown_name("function", dotted, (f for f in known if f[0] != "_"))
+        return ast.Name(name, ast.Load())
+
+    def _own(self, name: str, value: object) -> ast.Name:
+        is_mutable = isinstance(value, list | dict | set | np.ndarray | pd.Series)
+        self.scope[f"_own_{name}"] = copy.copy(value) if is_mutable else value
+        return ast.Name(f"_own_{name}", ast.Load())
+
+    def _quoted(self, argument: ast.expr) -> ast.Name:
+        name = getattr(argument, "value", None) or self.names.outside.get(ast.unparse(argument))
+        if not isinstance(name, str):
+            raise LinmodError("Q takes the name of a column in quotes, as in Q('my x').")
+        return ast.Name(alias(name), ast.Load())
+
+    def _lag(self, node: ast.Call) -> ast.Name:
+        function, name = str(called(node)), _plain(ast.unparse(node))
+        given = dict(zip(("x", "k", "groups", "time"), node.args, strict=False))
+        spellings = {"n": "k", "lag": "k", "by": "groups", "order_by": "time"}
+        given |= {spellings.get(str(word.arg), str(word.arg)): word.value for word in node.keywords}
+        if "x" not in given or len(node.args) > 4 or given.keys() - {"x", "k", "groups", "time"}:
+            raise LinmodError(f"Cannot read {name}. Write {function}(x, k, groups=, time=).")
+        inner = self.names.resolve(given["x"])
+        k = self.names.resolve(given.get("k", ast.Constant(1)))
+        place = {role: self._place(given.get(role), role) for role in ("groups", "time")}
+        table = self.names.table(inner.variables)
+        derived, values = Lagged.learn(name, function, inner, k, table, **place)
+        return self.names.add(name, values, derived)
+
+    def _place(self, node: ast.expr | None, role: str) -> pd.Series | None:
+        if node is None:
+            return self.names.panel.get(role)
+        text = getattr(node, "value", None)
+        name = text if isinstance(text, str) else self.names.resolve(node).column
+        if name is None:
+            raise LinmodError(f"{role}= in a lag must name a column; got {ast.unparse(node)}.")
+        return self.names.column(name)
+
+
+def _drops_na(word: ast.keyword) -> bool:
+    """R's `na.rm=` has nothing to do, since the rows are complete."""
+    return word.arg == "na_rm"
+
+
+def _library_of(function: Callable[..., Any]) -> str | None:
+    """The installed package that a function comes from; None if it is the caller's own work."""
+    package = str(getattr(function, "__module__", None) or "numpy").partition(".")[0]
+    path = getattr(sys.modules.get(package), "__file__", None) or ""
+    installed = path.startswith(sysconfig.get_path("purelib")) or "-packages" in path
+    return package if (installed and package != "__main__") or package in _SAME_MEANING else None
