@@ -200,6 +200,31 @@ def test_moodle_rows_that_need_a_look(hand_in):
         assert words in said(hand_in.report)
 
 
+def test_a_draft_and_a_lock_in_an_unknown_language(hand_in):
+    rows = ("1,A,Vázlat (nincs leadva)", "2,B,Leadva,,10,Dim,-,-")
+    files = {f"{who}_assignsubmission_file/a.ipynb": 4 for who in ("A_1", "B_2")}
+    hand_in(files, moodle("Numer,Nazwisko,Status", *rows, tail=POLISH))
+    assert ["draft" in result.note for result in hand_in.report.results] == [True, False]
+    assert "Students differ under 'Można zmienić'" in said(hand_in.report)
+
+
+def test_a_second_filling_of_one_worksheet_is_explained(grade, make, tmp_path):
+    (book := tmp_path / "book.csv").write_text(moodle("Identifier,Full name,Status", "1,A,Done"))
+    work = "A_1_assignsubmission_file/a.ipynb"
+    assert grade({work: make.notebook(make.total)}, gradebook=book).warnings == []
+    assert grade(gradebook=book).warnings == []
+    assert "fresh worksheet" in grade({work: make.notebook(make.mean)}, gradebook=book).warnings[0]
+    book.write_text(book.read_text().replace("Done", "Done - Graded"))
+    assert grade({work: make.notebook(make.total)}, gradebook=book).warnings == []
+
+
+def test_brightspace_rows_of_totals_and_a_respelled_maximum(hand_in):
+    book = "Username,Last Name,First Name,ols Points Grade <Numeric Max Points:20>\n#a,Lee,Ann,\n"
+    assert hand_in({"a.ipynb": 4}, book + "Total,,,7\n") == {"a": 8}
+    with pytest.raises(LinmodError, match="does not give its MaxPoints"):
+        hand_in({"a.ipynb": 4}, book.replace("Max Points", "Weight"))
+
+
 def test_an_adjustment_names_a_team_or_one_member(hand_in):
     book = moodle("Identifier,Full name,Status,Group", *TEAMS)
     files = {"Red_11_assignsubmission_file/a.ipynb": 4, "Blue_9_assignsubmission_file/a.ipynb": 5}

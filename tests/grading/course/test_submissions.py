@@ -174,6 +174,12 @@ def test_the_same_stem_in_two_folders(tmp_path, make):
     assert codes(find(tmp_path / "a/hw.ipynb", tmp_path / "b/hw.ipynb")) == codes(works)
 
 
+def test_a_module_from_elsewhere_in_the_students_folder(hand_in):
+    files = {f"{name}/notebooks/hw.ipynb": "from helpers import f" for name in ("ann", "bob")}
+    files |= {"ann/src/helpers.py": b"f = 1", "ann/tests/test_it.py": b"pass"}
+    assert [work.extras for work in hand_in(files).values()] == [{"helpers.py": b"f = 1"}, {}]
+
+
 def test_canvas_gives_a_resubmitted_module_its_name_back(hand_in):
     files = {"s_1_4_hw.ipynb": "a", "s_1_2_util.py": b"old", "s_1_3_util-1.py": b"new"}
     assert hand_in(files)["s (1)"].extras == {"util.py": b"new"}

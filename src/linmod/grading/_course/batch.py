@@ -102,7 +102,7 @@ def grade_class(
         matched = matches.match(book, report, roster) if roster.people else {}
         # Read again: the instructor may have added some while the class was graded.
         apply_adjustments(report, adjustments(report))
-        apply_late_rule(report, rule, extensions(report), _times(book, matched))
+        apply_late_rule(report, rule, extensions(report), _times(book, matched, report))
         filled = upload.fill(book, matched, report) if book else None
         if book and filled and options.gradebook:
             _warn_if_stale(book, folder.is_second_filling(options.gradebook, filled), report)
@@ -110,12 +110,15 @@ def grade_class(
     return report
 
 
-def _times(book: Gradebook | None, matched: Mapping[str, Result]) -> dict[str, Evidence]:
+def _times(
+    book: Gradebook | None, matched: Mapping[str, Result], report: Report
+) -> dict[str, Evidence]:
     """Of the gradebooks, only Moodle's tells when work came."""
     if book is None or book.system != "Moodle":
         return {}
     rows = {matched[one.id].student: one.row for one in book.people}
-    return from_worksheet(book.heading[0], rows)
+    strays = dict.fromkeys(report.unmatched, Evidence(gap="It matches no row of the worksheet."))
+    return strays | from_worksheet(book.heading[0], rows)
 
 
 def _warn_if_stale(book: Gradebook, is_second: bool, report: Report) -> None:

@@ -38,6 +38,8 @@ def feedback_zip(report: Report) -> bytes | None:
     if files:
         count = f"{len(files)} file{'s' * (len(files) > 1)}"
         report.notices.append(f"feedback.zip ({system}): {count}. {_UPLOAD[system]}")
+    if files and system == "Moodle" and any(result.group for result in report.results):
+        report.notices[-1] += " Check the names that Moodle lists before you confirm."
     if left_out:
         report.notices.append(
             f"{system} cannot take a feedback file in bulk for {listing(left_out, most=10)}. "
@@ -60,8 +62,9 @@ def _shared(members: list[Result]) -> Result:
     if len(members) == 1:
         return first
     common = [a for a in first.adjustments if all(a in m.adjustments for m in members)]
-    alike = [replace(m, student=first.group, adjustments=common) for m in members]
-    shared = min(alike, key=lambda one: one.score or 0)
+    shared = replace(first, student=first.group, adjustments=common)
+    if any(member.lateness != first.lateness for member in members):
+        shared.late, shared.lateness = False, None
     if any(member.score != shared.score for member in members):
         shared.notes = [*shared.notes, "This is the group's mark. Your own is in the gradebook."]
     return shared

@@ -13,7 +13,8 @@ from linmod.grading._course.gradebook import Gradebook
 from linmod.grading._course.records import Report, Result
 from linmod.grading._course.roster import Person, Roster
 
-_DRAFT = re.compile(r"(draft|entwurf|brouillon|borrador|rascunho|bozza|concept)\b")
+# In other languages, "Draft (not submitted)" is told by its brackets.
+_DRAFT = re.compile(r"(draft|entwurf)\b|[^(（\d-]+[(（][^)）\d]+[)）]( - |$)")
 _NOTHING = re.compile(r"(no submission|keine abgabe|pas de travail remis|sin entrega)\b")
 
 

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from linmod._errors import LinmodError, listing
-from linmod.grading._course.roster import Person, Roster
+from linmod.grading._course.roster import Person, Roster, as_compared
 from linmod.grading._course.sheets import Row, read_sheet, whole_number
 
 # Each in order of preference. The longer ones are the titles in the systems' own exports.
@@ -28,7 +28,7 @@ def read_members(path: Path, roster: Roster) -> tuple[Roster, list[str]]:
     titles: dict[str, str] = {}
     warnings = []
     for line, group, spellings in lines:
-        group = titles.setdefault(" ".join(group.casefold().split()), group)
+        group = titles.setdefault(as_compared(group), group)
         members = roster.groups.setdefault(group, [])
         found = _people(spellings, roster)
         if len(found) != 1:
@@ -86,7 +86,7 @@ def _read(path: Path) -> list[tuple[int, str, list[str]]]:
             )
         spellings = [whole_number(row[n].removeprefix("#")) for n in columns if row[n].strip("#")]
         if row[group] and spellings:
-            lines.append((row.line, row[group], spellings))
+            lines.append((row.line, re.sub(r"^(\d+)[.,]00?$", r"\1", row[group]), spellings))
         elif spellings:
             ungrouped.append(row.line)
     # An export lists those without a group. In a typed list, a blank may mean "as above".

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from linmod._errors import LinmodError, listing, unknown_name
 from linmod.grading._course.records import Result
-from linmod.grading._course.sheets import Row, read_sheet
+from linmod.grading._course.sheets import Row, read_sheet, whole_number
 
 _Parsed = TypeVar("_Parsed")
 
@@ -85,7 +85,7 @@ class Students:
             return self._groups[student]
         # The gradebook's "Doe, Jane (12)" becomes "doejane (12)" once her work arrives.
         identity = student.rpartition("(")[2].removesuffix(")")
-        found = self._by_id.get(student) or self._by_id.get(identity, [])
+        found = self._by_id.get(student) or self._by_id.get(whole_number(identity), [])
         if len(found) > 1:
             raise LinmodError(f"{student!r} could be {listing([r.student for r in found])}.")
         if not found:

@@ -7,6 +7,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from linmod.grading._course.sheets import Row
 
@@ -57,6 +58,7 @@ def words(name: str) -> list[str]:
     return "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in text).split()
 
 
+@lru_cache(maxsize=20_000)
 def squeezed(name: str) -> str:
     return "".join(words(name))
 
@@ -67,8 +69,8 @@ def _without_accents(name: str) -> set[str]:
     return {whole, folded, whole.encode("ascii", errors="ignore").decode()}
 
 
-def _exact(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+def as_compared(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class Roster:
@@ -77,28 +79,28 @@ class Roster:
     def __init__(self, people: Iterable[Person] = (), system: str = "") -> None:
         self.people, self.system = list(people), system
         self.groups: dict[str, list[Person]] = {}
-        self._by_id = {_exact(person.id): person for person in self.people}
+        self._by_id = {as_compared(person.id): person for person in self.people}
         self._spelled: dict[str, list[Person]] = defaultdict(list)
         self._squeezed: dict[str, list[Person]] = defaultdict(list)
         for person in self.people:
             spellings = [person.id, person.student, *person.names, *person.logins]
-            for key in {_exact(spelling) for spelling in spellings} - {""}:
+            for key in {as_compared(spelling) for spelling in spellings} - {""}:
                 self._spelled[key].append(person)
             for key in {squeezed(spelling) for spelling in spellings} - {""}:
                 self._squeezed[key].append(person)
 
     def with_id(self, identity: str) -> Person | None:
-        return self._by_id.get(_exact(identity))
+        return self._by_id.get(as_compared(identity))
 
     def find(self, spelling: str) -> list[Person]:
         """Everyone whose id, login, e-mail address or name this may be."""
-        if found := self._spelled.get(_exact(spelling)):
+        if found := self._spelled.get(as_compared(spelling)):
             return found
         key = squeezed(spelling)
         return [] if key.isdecimal() else self._squeezed.get(key, [])  # 1-2 is not the id 12.
 
     def group_named(self, name: str) -> str | None:
-        for key in (_exact, squeezed):
+        for key in (as_compared, squeezed):
             found = [group for group in self.groups if key(group) == key(name) != ""]
             if found:
                 return found[0] if len(found) == 1 else None

@@ -68,10 +68,11 @@ def read(sheet: Sheet, start: int, wanted: Wanted) -> Gradebook:
             f"The column {titles[column]!r} shows {about['display']}, not points. Set its "
             "primary display to Score, and download it again."
         )
-    # A download with comments has them after its one column of marks.
-    after = [n for n in range(column + 1, len(keys)) if keys[n]] if len(graded) == 1 else []
-    comments = next((n for n in after if keys[n].startswith("feedback to ")), None)
-    style = next((n for n in after if keys[n] == "feedback format"), None)
+    # A download with comments has them after its column of marks.
+    end = min([n for n in graded if n > column], default=len(keys))
+    own = [n for n in range(column + 1 if len(graded) > 1 else 0, end) if keys[n]]
+    comments = next((n for n in own if keys[n].startswith("feedback to ")), None)
+    style = next((n for n in own if keys[n] == "feedback format"), None)
     advice = []
     if comments is None:
         advice.append(
@@ -79,7 +80,7 @@ def read(sheet: Sheet, start: int, wanted: Wanted) -> Gradebook:
         )
     elif style is None:
         header.put(style := max(len(row.raw) for row in (header, *body)), "Feedback Format")
-        after.append(style)
+        own.append(style)
     before = [n for n in range(min(graded)) if keys[n]]
     return Gradebook(
         system="Blackboard",
@@ -87,7 +88,7 @@ def read(sheet: Sheet, start: int, wanted: Wanted) -> Gradebook:
         heading=[header],
         people=people,
         identity=[username],
-        columns=sorted({*before, *names, username, column, *after}),
+        columns=sorted({*before, *names, username, column, *own}),
         column=column,
         points=full_marks(about["points"], header.line) if about else None,
         comments=comments,

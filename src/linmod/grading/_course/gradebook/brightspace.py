@@ -37,7 +37,9 @@ def read(sheet: Sheet, start: int, wanted: Wanted) -> Gradebook:
     names = [keys.index(key) for key in ("last name", "first name") if key in keys]
     others = [keys.index("email")] if "email" in keys else []
     people = []
-    for row in (row for row in body if row.keys != keys):
+    # A row of totals has neither a name nor the # round a student's row.
+    rows = [row for row in body if any(row[n] for n in names) or "#" in "".join(row.cells)]
+    for row in (row for row in rows or body if row.keys != keys):
         if known := [text for n in ids if (text := read_id(row, n).removeprefix("#"))]:
             name = ", ".join(filter(None, (row[n] for n in names)))
             people.append(Person(known[0], name, (*known, *(row[n] for n in others)), row))
@@ -49,7 +51,9 @@ def read(sheet: Sheet, start: int, wanted: Wanted) -> Gradebook:
             "Export the grades with Points grade ticked."
         )
     about = items[column]["about"] or "" if column in items else ""
-    stated = re.search(r"MaxPoints:\s*(\S+)", about, re.I)
+    stated = re.search(r"Max[ _-]?Points:[\s_]*([^\s_]+)", about, re.I)
+    if ":" in about and not stated:
+        raise LinmodError(f"The column {header[column or 0]!r} does not give its MaxPoints.")
     points = full_marks(stated[1], header.line) if stated else None
     end = max(len(row.raw) for row in (header, *body)) + 1
     if is_new := column is None:

@@ -39,8 +39,8 @@ def find_header(rows: list[Row]) -> int | None:
     filled = [n for n, row in enumerate(rows[:50]) if sum(map(bool, row.cells)) > 1]
     for position, below in pairwise(filled):
         header, column = rows[position], _identifier_column(rows[position])
-        has_titles = "identifier" in header.keys or sum(map(bool, header.cells)) > 4
-        if has_titles and _PARTICIPANT.fullmatch(rows[below][column]):
+        is_first = _PARTICIPANT.fullmatch(rows[below][column])
+        if "identifier" in header.keys or (is_first and sum(map(bool, header.cells)) > 4):
             return position
     return None
 
@@ -49,6 +49,8 @@ def read(sheet: Sheet, start: int, wanted: Wanted) -> Gradebook:
     header, *body = sheet.rows[start:]
     keys, identity = header.keys, _identifier_column(header)
     rows = [row for row in body if _PARTICIPANT.fullmatch(row[identity])]
+    if not rows:
+        raise LinmodError("The worksheet lists no students such as 'Participant 123'.")
     if _has_scale(header, rows):
         raise LinmodError("This Moodle assignment is graded on a scale. Set it to points.")
     maximum = _maximum_column(header, rows)
@@ -86,6 +88,8 @@ def read(sheet: Sheet, start: int, wanted: Wanted) -> Gradebook:
     advice = [_ADVICE]
     if "identifier" in keys and "last modified (grade)" not in keys:
         advice.append("Moodle imports a worksheet only with its column Last modified (grade).")
+    if changeable is None and (differing := _unread_locks(header, rows)):
+        advice.append(f"Students differ under {differing!r}: Moodle skips a locked grade.")
     return Gradebook(
         system="Moodle",
         sheet=sheet,
@@ -147,6 +151,13 @@ def _changeable_column(header: Row, rows: list[Row], maximum: int | None) -> int
         return header.keys.index("grade can be changed")
     places = () if maximum is None else (maximum + 1, maximum + 2)
     return next((n for n in places if any(row[n].casefold() in _NO for row in rows)), None)
+
+
+def _unread_locks(header: Row, rows: list[Row]) -> str:
+    """The title of `Grade can be changed`, if it holds both answers in an unknown language."""
+    dated = _dated(header)
+    has_both = len(dated) > 1 and len({row[dated[-2] - 1] for row in rows}) > 1
+    return header[dated[-2] - 1] if has_both else ""
 
 
 def _dated(header: Row) -> list[int]:
