@@ -142,6 +142,11 @@ def test_members_who_each_hand_in_keep_their_own_and_the_rest_get_none(hand_in):
     assert "Their group handed in 'testa (101)', 'testb (102)'" in said(hand_in.report)
 
 
+@pytest.mark.parametrize("folder", ["Team 1.1", "Team_11_assignsubmission_file"])
+def test_a_group_is_not_taken_for_one_with_the_same_digits(hand_in, folder):
+    assert hand_in({f"{folder}/a.ipynb": 4}, CANVAS, "group,student\nTeam 11,101\n") == {}
+
+
 def test_a_members_file_that_disagrees_with_canvas_gives_no_mark(hand_in):
     assert hand_in({"red_103_1_a.ipynb": 4}, CANVAS, "group,student\nRed,101\nRed,Ann Lee\n") == {}
     assert "not listed in 'Red'" in said(hand_in.report)

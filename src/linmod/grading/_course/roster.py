@@ -11,6 +11,8 @@ from functools import lru_cache
 
 from linmod.grading._course.sheets import Row
 
+_NUMBER = re.compile(r"\(\d+\)$|\d+")
+
 
 @dataclass(frozen=True, eq=False)
 class Person:
@@ -100,11 +102,12 @@ class Roster:
         return [] if key.isdecimal() else self._squeezed.get(key, [])  # 1-2 is not the id 12.
 
     def group_named(self, name: str) -> str | None:
-        for key in (as_compared, squeezed):
-            found = [group for group in self.groups if key(group) == key(name) != ""]
-            if found:
-                return found[0] if len(found) == 1 else None
-        return None
+        if exact := [group for group in self.groups if as_compared(group) == as_compared(name)]:
+            return exact[0]
+        # Systems drop punctuation, but Team 1.1 is not Team 11, nor Team (11) either.
+        found = [group for group in self.groups if squeezed(group) == squeezed(name) != ""]
+        is_sure = len(found) == 1 and _NUMBER.findall(found[0]) == _NUMBER.findall(name)
+        return found[0] if is_sure else None
 
     def group_of(self, person: Person) -> str | None:
         return next((group for group, people in self.groups.items() if person in people), None)

@@ -18,7 +18,7 @@ _WORK = (
 )
 _CLASS = re.compile(
     r"(?:.* )?(?:sections?|sec|class|tutorial|cohort|submissions|submitted|resubmissions|students|"
-    r"downloads?|uploads|inbox|late|all)(?: ?\w{1,3})?"
+    r"downloads?|uploads|inbox|late|all)(?: \w{1,3}|\d{1,3})?"
 )
 _MOST_NOTEBOOKS = 8
 
