@@ -1,5 +1,6 @@
 """Awkward data get the same treatment from every estimator."""
 
+import inspect
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -98,7 +99,8 @@ def test_no_estimator_is_left_out():
     takes_model = {
         name
         for name, function in functions.items()
-        if hasattr(function, "__code__") and function.__code__.co_varnames[:2] == ("model", "data")
+        if inspect.isfunction(function)
+        and list(inspect.signature(function).parameters)[:2] == ["model", "data"]
     }
     assert takes_model - not_fits == {each.name for each in EVERY}
 
