@@ -140,3 +140,10 @@ def test_a_described_length_reads_back(minutes):
 def test_doubtful_lengths_are_refused(text):
     with pytest.raises(LinmodError, match="not a length"):
         parse_length(text)
+
+
+@pytest.mark.parametrize("hour", [0, 15])
+@pytest.mark.parametrize("language", ["el", "is", "ga"])
+def test_am_and_pm_may_be_written_in_two_parts(language, hour):
+    time = datetime(2020, 1, 1, hour, 5)
+    assert parse_time(format_datetime(time, "EEEE, d MMMM y, h:mm a", locale=language)) == time
