@@ -41,7 +41,9 @@ class InteractiveFigure:
         from linmod.interactive._widgets import live_figure
 
         box = live_figure(self._painter, self._first, self._instruction, self._alt)
-        return dict(box._repr_mimebundle_())
+        # Written out, because ipywidgets 7, which Colab has, gives no bundle.
+        view = {"version_major": 2, "version_minor": 0, "model_id": box.model_id}
+        return {"application/vnd.jupyter.widget-view+json": view}
 
     def _frames(self) -> dict[str, Any]:
         """Every state, the last control varying fastest."""

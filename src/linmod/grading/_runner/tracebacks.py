@@ -55,7 +55,8 @@ def _entries(error: BaseException, namespace: Mapping[str, Any]) -> list[str]:
 
 def _entry(frame: FrameType, line: int, namespace: Mapping[str, Any]) -> str:
     code = frame.f_code
-    function = "" if code.co_name == "<module>" else f", in {code.co_name}"
+    is_cell = code.co_name.startswith(("<module>", "<cell line"))  # The second is IPython 7's.
+    function = "" if is_cell else f", in {code.co_name}"
     text = linecache.getline(code.co_filename, line or 0).strip()[:200]
     heading = f"{_place(code.co_filename, namespace)}, line {line}{function}"
     return f"{heading}\n    {text}" if text else heading
