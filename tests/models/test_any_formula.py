@@ -15,7 +15,7 @@ import linmod as lm
 N = 120
 # A formula takes at most one from each line, so its columns are independent.
 TERMS = [
-    ["x", "log(x)", "poly(x, 2)", "I(x - x.mean())", "I((x / max(x))^2)", "bs(x, df=4)", "ns(x, 2)"],
+    ["x", "log(x)", "poly(x, 2)", "I(x - x.mean())", "I((x/max(x))^2)", "bs(x, df=4)", "ns(x, 2)"],
     ["scale(`my z`)", "cut(`my z`, 2)", "pd.qcut(`my z`, 3)", "I(`my z` > median(`my z`))"],
     ["g", "C(g, Sum)", "relevel(factor(g), 'q')", "I(g %in% c('p', 'r'))", "g:yield"],
     ["b", "b:a.b", "b * a.b", "ifelse(b & a.b > 0, a.b, 0)", "ifelse(is.na(gap), 0, gap)"],
@@ -88,7 +88,10 @@ def test_subsets_and_order_change_nothing(name, seed):
 
     for size in (1, 7):
         rows = rng.choice(fit.fitted.index, size, replace=False)
-        assert_allclose(fit.predict(mixed.loc[rows]), fit.fitted.loc[rows], 1e-9, 1e-9)
+        predicted = fit.predict(mixed.loc[rows])
+        if name in ("ordered", "multinomial"):  # `fitted` is the chance of the outcome that came
+            predicted = [predicted.loc[row, data.loc[row, "grade"]] for row in rows]
+        assert_allclose(predicted, fit.fitted.loc[rows], 1e-9, 1e-9)
 
     again = fit_of(name, right, mixed)
     assert again.tidy().index.equals(fit.tidy().index)
