@@ -44,8 +44,10 @@ class _Bands:
             scored = [self._score(batch[i : i + size]) for i in range(0, len(batch), size)]
             lines = np.vstack([lines, *(block for block, _ in scored)])
             widths = np.concatenate([widths, *(block for _, block in scored)])
-            widths, first = np.unique(widths, return_index=True)
-            lines, widths = lines[first[:count]], widths[:count]
+            # Of lines that tie but for rounding, the first stays.
+            mantissa, exponent = np.frexp(widths)
+            _, first = np.unique(np.ldexp(mantissa.round(11), exponent), return_index=True)
+            lines, widths = lines[first[:count]], widths[first[:count]]
         return lines, widths
 
     def _score(self, lines: Floats) -> tuple[Floats, Floats]:
@@ -122,7 +124,7 @@ def _improve(bands: _Bands, line: Floats, rng: np.random.Generator) -> Floats:
         e = y - Z @ line
         edge = np.partition(np.abs(e), bands.h - 1)[bands.h - 1]
         reach = min(n, (p + 2) * 2 ** (turn % 4) + p)
-        near = np.argpartition(np.abs(np.abs(e) - edge), reach - 1)[:reach]
+        near = np.sort(np.argpartition(np.abs(np.abs(e) - edge), reach - 1)[:reach])
         rows = near[subsets.random_subsets(reach, p + 1, draws, rng)]
         fits = subsets.equal_residual_fits(Z, y, rows, np.sign(e[rows]))
         line = bands.best([line[None], fits])[0][0]
