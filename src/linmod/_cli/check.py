@@ -10,7 +10,7 @@ import typer
 from linmod._errors import LinmodError
 from linmod.grading._checks import Checks, built_in_names, load_assignment
 from linmod.grading._course.notebook import read_file
-from linmod.grading._grade_cells import Graded, grade_cells
+from linmod.grading._grade_cells import Graded, grade_cells, with_written
 from linmod.grading._public_checks import unpack
 from linmod.grading._render import as_text
 from linmod.grading._runner import Limits, Runner
@@ -35,10 +35,12 @@ def check(
     timeout: Annotated[float, typer.Option(help="Seconds for each cell.")] = Limits.cell_seconds,
 ) -> None:
     """Run one notebook and show its score and hints. Exits with 0 only on full marks."""
-    cells = [cell.source if cell.kind == "code" else "" for cell in read_file(notebook).cells]
+    saved = read_file(notebook).cells
+    cells = [cell.source if cell.kind == "code" else "" for cell in saved]
     checks = load_assignment(assignment) if assignment else _own_checks(notebook, cells)
     with Runner(Limits(cell_seconds=timeout), hidden=checks.secrets) as runner:
         graded = grade_cells(runner, checks, cells, seed)
+    graded = with_written(graded, checks, [cell.source for cell in saved])
     _report(checks, graded, seed)
     # Practice questions cost no marks, unless there are no others.
     counted = [verdict for verdict in graded.verdicts if verdict.points] or graded.verdicts

@@ -6,10 +6,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from linmod.grading._by_hand import Written
 from linmod.grading._checks import Checks
 from linmod.grading._judge import failed, judge, request_for
+from linmod.grading._judge_by_hand import judge_by_hand
 from linmod.grading._runner import Answer, CellResult, Request, Run, Runner
 from linmod.grading._verdict import Verdict
+from linmod.grading._written import written_answer
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,17 @@ def grade_cells(runner: Runner, checks: Checks, cells: Sequence[str], seed: int 
         verdict = judge(question, checks.key(question, seed), answer)
         verdicts.append(_with_cause(verdict, answer, cells, run))
     return Graded(tuple(verdicts), run)
+
+
+def with_written(graded: Graded, checks: Checks, cells: Sequence[str]) -> Graded:
+    """Say which written answers are there. `cells` has the text of the Markdown cells too."""
+    verdicts = [
+        judge_by_hand(q, graded.run.answers[q.id], written_answer(q.id, cells))
+        if isinstance(q, Written)
+        else verdict
+        for q, verdict in zip(checks.questions, graded.verdicts, strict=True)
+    ]
+    return replace(graded, verdicts=tuple(verdicts))
 
 
 def _with_cause(verdict: Verdict, answer: Answer, cells: Sequence[str], run: Run) -> Verdict:

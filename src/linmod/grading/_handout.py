@@ -7,10 +7,12 @@ from pathlib import Path
 
 from linmod._errors import LinmodError
 from linmod.grading._blanks import blank_code, blank_text
+from linmod.grading._by_hand import Written
 from linmod.grading._checks import Checks
 from linmod.grading._notebook_files import Cell, new_cell
 from linmod.grading._public_checks import pack
 from linmod.grading._setup_cell import CHECKER_CALL
+from linmod.grading._written import answer_cell, is_check_of
 
 _REPOSITORY_URL = re.compile(
     r"""(?m)^repository[ \t]*:.*\n(?:(?:[ \t#].*)?\n)*?[ \t]+url[ \t]*:[ \t]*["']?(https?://[\w./~:@%+-]+)"""
@@ -47,10 +49,25 @@ def handout_cells(cells: list[Cell], checks: Checks, solution: Path) -> list[Cel
             raise LinmodError(f"In cell {number} of {solution.name}, {error}.") from None
         if is_code and CHECKER_CALL.search(source):
             source, note = note + _with_public_checks(source, checks), ""
+        if is_code:
+            handout += _answer_cells(source, cells[: number - 1], checks)
         if source:
             blank = {**new_cell(cell["cell_type"], source), "metadata": cell["metadata"]}
             handout.append(blank | _attachments(cell, source))
     return handout
+
+
+def _answer_cells(source: str, before: list[Cell], checks: Checks) -> list[Cell]:
+    """A cell to write in, for each written question that `source` is the first to check."""
+    ids = [q.id for q in checks.questions if isinstance(q, Written) and is_check_of(q.id, source)]
+    ids = [id for id in ids if not any(is_check_of(id, cell["source"]) for cell in before)]
+    above = before[-1]["source"] if before and before[-1]["cell_type"] == "markdown" else ""
+    if ids and blank_text(above) == above.strip("\n").rstrip():
+        raise LinmodError(
+            f'Put a model answer to {ids[0]} in the Markdown cell above check("{ids[0]}"), '
+            "between <!-- BEGIN SOLUTION --> and <!-- END SOLUTION -->."
+        )
+    return [new_cell("markdown", answer_cell(id)) for id in ids]
 
 
 def _attachments(cell: Cell, source: str) -> Cell:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from linmod.grading._by_hand import ByHand, Plot
 from linmod.grading._choices import judge_choice
 from linmod.grading._compare import (
     WrongForm,
@@ -17,6 +18,7 @@ from linmod.grading._compare import (
     is_rounded,
 )
 from linmod.grading._describe import describe, describe_call
+from linmod.grading._judge_by_hand import judge_by_hand
 from linmod.grading._keys import Key, Raised
 from linmod.grading._questions import Question
 from linmod.grading._runner import Answer, CallResult, Problem, Request
@@ -24,12 +26,16 @@ from linmod.grading._verdict import Verdict
 
 
 def request_for(question: Question, key: Key | None) -> Request:
+    if isinstance(question, Plot):
+        return Request(question.id, question.name, [()], figure=True)
     if key is None:
         return Request(question.id, question.name)
     return Request(question.id, question.name, key.calls, key.forbid)
 
 
 def judge(question: Question, key: Key | None, answer: Answer) -> Verdict:
+    if isinstance(question, ByHand):
+        return judge_by_hand(question, answer)
     name = question.name
     wrong = Verdict(question.id, name, question.points, "wrong")
     if answer.problem and not answer.results:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from linmod._errors import LinmodError
+from linmod.grading._by_hand import ByHand, Plot, Written
 from linmod.grading._checks import Checks
 from linmod.grading._compare import Tolerance
 from linmod.grading._keys import Key, Raised
@@ -29,6 +30,7 @@ def pack(checks: Checks) -> str:
             "points": question.points,
             "key": _packed_key(question, checks.key(question, 0)) if question.public else None,
         }
+        | ({"by_hand": question.kind} if isinstance(question, ByHand) else {})
         for question in checks.questions
     ]
     document = {
@@ -85,11 +87,18 @@ def _packed_outcome(outcome: Any) -> dict[str, Any]:
 
 def _unpacked(name: str, document: dict[str, Any], folder: Path) -> Checks:
     stored = document["questions"]
-    questions = tuple(Question(one["id"], one["name"], points=one["points"]) for one in stored)
+    questions = tuple(map(_unpacked_question, stored))
     keys = {(one["id"], 0): _unpacked_key(one["key"]) for one in stored if one["key"]}
     names = filter(stays_inside, document["files"])
     files = {file: folder / file for file in names if (folder / file).is_file()}
     return Checks(name, document["title"], questions, files=files, keys=keys)
+
+
+def _unpacked_question(stored: dict[str, Any]) -> Question:
+    id, name, points = stored["id"], stored["name"], stored["points"]
+    if kind := {"written": Written, "plot": Plot}.get(stored.get("by_hand", "")):
+        return kind(id, name, points=points, rubric={"The rubric is private.": points})
+    return Question(id, name, points=points)
 
 
 def _unpacked_key(stored: dict[str, Any]) -> Key:

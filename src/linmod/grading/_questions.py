@@ -194,15 +194,15 @@ class Assignment:
     """
 
     title: str
-    questions: Sequence[Function | Value | Simulation | Choice]
+    questions: Sequence[Question]
     _: KW_ONLY
     files: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if not self.questions or not _is_list_of(self.questions, Question):
             raise LinmodError(
-                "Write Assignment(title, questions), with a list of Function, Value, Simulation "
-                "and Choice questions."
+                "Write Assignment(title, questions), with a list of Function, Value, Simulation, "
+                "Choice, Written and Plot questions."
             )
         for attribute in ("id", "name"):
             counts = Counter(getattr(question, attribute) for question in self.questions)

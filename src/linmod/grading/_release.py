@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from linmod._errors import LinmodError
+from linmod.grading._by_hand import Plot, Written
 from linmod.grading._checks import Checks, load_assignment
 from linmod.grading._faults import faults_of
 from linmod.grading._grade_cells import Graded, grade_cells
@@ -22,6 +23,7 @@ from linmod.grading._notebook_files import (
 from linmod.grading._render import as_text
 from linmod.grading._runner import Runner
 from linmod.grading._setup_cell import checked_ids, find_setup
+from linmod.grading._written import written_answer
 
 _SEEDS_FOR_CHECKS = range(10)
 _SEEDS_FOR_SOLUTION = range(3)
@@ -94,13 +96,25 @@ def _notebook_faults(checks: Checks, cells: list[Cell], handout: list[Cell]) -> 
             if faults := list(solution_faults(solved, seed)):
                 yield from faults
                 break
-        yield from blank_faults(grade_cells(runner, checks, code_of(handout)))
+        blank = grade_cells(runner, checks, code_of(handout))
+        yield from blank_faults(blank)
+        yield from by_hand_faults(checks, handout, blank)
+
+
+def by_hand_faults(checks: Checks, handout: list[Cell], blank: Graded) -> Iterator[str]:
+    sources = [cell["source"] for cell in handout]
+    for question, verdict in zip(checks.questions, blank.verdicts, strict=True):
+        id = question.id
+        if isinstance(question, Plot) and verdict.outcome == "private":
+            yield f"{id}: the untouched student notebook draws the plot. Mark it as a solution."
+        if isinstance(question, Written) and written_answer(id, sources):
+            yield f'{id}: give check("{id}") a cell of its own, right below the model answer.'
 
 
 def solution_faults(graded: Graded, seed: int = 0) -> Iterator[str]:
     yield from _cell_faults("solution", graded)
     for verdict in graded.verdicts:
-        if verdict.outcome != "correct":
+        if verdict.outcome not in ("correct", "private"):
             yield f"The solution fails on seed {seed}: {as_text(verdict)}"
 
 

@@ -35,23 +35,30 @@ def collect_in_steps(namespace: Mapping[str, Any], request: Request) -> Iterator
         yield Answer(found=False, source=printable(source[:_SOURCE_CHARS]), cell=cell)
         return
     value = namespace[request.name]
+    drawing = _drawing(value) if request.figure else None
     shortcuts = Shortcuts(namespace, request.forbidden)
     shortcuts.note(value)
     if made and request.calls is None:
         shortcuts.read_cell(made.statements, request.name)
     answer = Answer(
         found=True,
-        value=_plain(value),
-        callable=callable(value),
+        value=None if drawing else _plain(value),
+        callable=callable(drawing or value),
         shortcuts=shortcuts.used,
         source=printable((_function_source(value, namespace) or source)[:_SOURCE_CHARS]),
         cell=cell,
     )
     yield answer
     for arguments in (request.calls or ()) if answer.callable else ():
-        result = _call(value, arguments, namespace, shortcuts)
+        result = _call(drawing or value, arguments, namespace, shortcuts)
         answer = replace(answer, results=(*answer.results, result), shortcuts=shortcuts.used)
         yield answer
+
+
+def _drawing(value: object) -> Callable[[], object]:
+    from linmod.grading._runner.figures import draw
+
+    return lambda: draw(value)
 
 
 def _call(

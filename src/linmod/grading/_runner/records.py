@@ -41,6 +41,7 @@ class Request:
     name: str
     calls: Sequence[tuple[Any, ...]] | None = None  # None asks for a value; plain data only
     forbidden: Sequence[str] = ()  # dotted names of packages, modules or functions
+    figure: bool = False  # asks for a picture, as the result of one call
 
 
 @dataclass(frozen=True)

@@ -153,7 +153,7 @@ def make_shell() -> GradingShell:
         (plt, "show", _show),
         (plt, "pause", _ignore),
         (plt, "ion", _ignore),
-        (Figure, "tight_layout", _ignore),  # it costs more than making the figure
+        (Figure, "tight_layout", _put_off_layout),
     ):
         setattr(owner, name, replacement)
     return shell
@@ -167,6 +167,11 @@ def _cell_magic_first(lines: list[str]) -> list[str]:
 
 def _ignore(*args: object, **kwargs: object) -> None:
     pass
+
+
+def _put_off_layout(figure: Figure, *args: object, **options: object) -> None:
+    """It costs more than making the figure, so only the answer to a `Plot` gets it."""
+    vars(figure)["put_off_layout"] = options
 
 
 def _decline_install(*args: object, **kwargs: object) -> None:
