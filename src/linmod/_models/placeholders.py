@@ -41,6 +41,8 @@ def with_placeholders(text: str, names: Sequence[str]) -> str:
 
 def _name_at_start(text: str, names: Sequence[str]) -> str:
     """The longest start of the text that is a name, or nothing."""
+    if (quoted := re.match(r"`([^`]+)`(?!\s*:|[\w.\[])", text)) and quoted[1] in names:
+        return quoted[0]
     index = spellings(tuple(names))
     for typed in reversed(list(_starts(text))):
         if not typed.strip(_OPERATORS + "() ") or not index.find(typed):
