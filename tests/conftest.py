@@ -1,11 +1,20 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 
 # A test that uses one of these fixtures, or lies in one of these folders, has the mark.
-BY_FIXTURE = {"browser": "browser", "html": "book", "small_book": "slow"}
+BY_FIXTURE = {
+    "browser": "browser",
+    "html": "book",
+    "small_book": "slow",
+    "notebook_runner": "slow",
+    "nbval_lax": "slow",
+}
 BY_FOLDER = {"installed": "slow"}
+if sys.platform != "linux":  # Without fork, each notebook starts an interpreter.
+    BY_FIXTURE |= dict.fromkeys(("runner", "warm_runner"), "slow")
 
 
 def pytest_itemcollected(item):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import linmod as lm
@@ -104,8 +104,10 @@ def test_every_function_that_takes_a_name():
 NAMES = st.text("ab1 _.%$+-*/=,:()[]é", min_size=1, max_size=6).filter(lambda s: s == s.strip())
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(st.lists(NAMES, min_size=2, max_size=4, unique=True), st.integers(2, 9))
+@example(["11", "11-"], 2)
 def test_any_name_can_be_given_in_backticks(names, k):
     expected = np.r_[k, -1, np.zeros(len(names) - 2), 3]
     assert row(f"{k} * `{names[0]}` - `{names[1]}` = 3", names) == expected.tolist()

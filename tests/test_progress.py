@@ -17,7 +17,7 @@ WORK = {
 @pytest.mark.parametrize("description", WORK)
 @pytest.mark.parametrize("terminal", ["1", "0"])
 def test_only_long_work_in_a_terminal_shows_a_bar(description, terminal, monkeypatch, capsys):
-    monkeypatch.setenv("TTY_COMPATIBLE", terminal)
+    monkeypatch.setattr("rich.console.Console.is_terminal", terminal == "1")
     monkeypatch.setenv("TERM", "xterm")
     quick = WORK[description]()
     assert capsys.readouterr() == ("", "")

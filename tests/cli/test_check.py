@@ -40,6 +40,7 @@ def test_full_marks_exit_with_zero_despite_a_failing_spare_cell(folder):
     assert result.exit_code == 0
 
 
+@pytest.mark.slow
 def test_a_missing_answer_shows_the_error_of_its_cell(folder):
     cells = [SETUP, "def variance(x)\n    return 1", "import pandsa as pd"]
     cells += ["mean_height = pd.read_csv('hw.csv')", "unit = 'b'"]
@@ -51,6 +52,7 @@ def test_a_missing_answer_shows_the_error_of_its_cell(folder):
     assert result.exit_code == 1
 
 
+@pytest.mark.slow
 def test_an_endless_answer_costs_only_its_own_points(folder):
     cells = [SETUP, "def variance(x):\n    while True: pass", *RIGHT[1:]]
     result = check(save(folder, cells), "--timeout", "2")
@@ -58,6 +60,7 @@ def test_an_endless_answer_costs_only_its_own_points(folder):
     assert "Score: 2 of 4" in result.output
 
 
+@pytest.mark.slow
 def test_without_a_setup_cell_the_option_names_the_assignment(folder):
     path = save(folder, ['# check = checker("hw.py")', *RIGHT])
     with pytest.raises(LinmodError, match="--assignment"):

@@ -31,6 +31,7 @@ def scores(out):
         return {row["student"]: row["score"] for row in csv.DictReader(stream)}
 
 
+@pytest.mark.slow
 def test_a_canvas_download_gets_the_same_results_whatever_the_jobs(tmp_path):
     # Right or wrong by the luck of the draw, which must not depend on who ran before.
     luck = "import numpy as np\ntotal = 12 if np.random.rand() < 0.5 else 0"
@@ -62,6 +63,7 @@ def test_a_canvas_download_gets_the_same_results_whatever_the_jobs(tmp_path):
         assert line in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 def test_it_resumes_after_ctrl_c_and_after_a_kill(tmp_path):
     (tmp_path / "in").mkdir()
@@ -96,6 +98,7 @@ def test_it_resumes_after_ctrl_c_and_after_a_kill(tmp_path):
     assert scores(tmp_path / "out") == {"s1": "3", "s2": "2", "z": "1"}
 
 
+@pytest.mark.slow
 def test_without_fork_it_grades_and_says_so_unless_confinement_is_required(tmp_path):
     (tmp_path / "a.ipynb").write_text(notebook(MEAN))
     refused = grade(tmp_path, "a.ipynb --out out --require-confinement", LINMOD_NO_FORK="1")

@@ -73,6 +73,7 @@ def autograde(root, name, content):
     return json.loads((root / "results/results.json").read_bytes()), peak / 2**20
 
 
+@pytest.mark.slow
 def test_setup_installs_the_carried_package_and_pinned_libraries(root):
     code = "import linmod; linmod.ols, linmod.__version__; print(linmod.__file__)"
     found = subprocess.check_output([root / "venv/bin/python", "-c", code], text=True, cwd=root)
@@ -83,6 +84,7 @@ def test_setup_installs_the_carried_package_and_pinned_libraries(root):
     assert not list((root / "source").rglob("solutions"))
 
 
+@pytest.mark.slow
 def test_a_greedy_notebook_is_graded_within_768_mb(root):
     cells = [
         "import time\nheld = []\ntry:\n    while len(held) < 90: held.append(b'x' * 10**7)\n"
@@ -101,12 +103,14 @@ def test_a_greedy_notebook_is_graded_within_768_mb(root):
     assert 200 < megabytes < 768
 
 
+@pytest.mark.slow
 def test_an_unreadable_submission_is_told_why(root):
     results, _ = autograde(root, "hw.pdf", "%PDF")
     assert results["score"] == 0
     assert "is a PDF" in results["output"]
 
 
+@pytest.mark.slow
 def test_only_its_own_zip_is_replaced(root, tmp_path):
     before = (root / "autograder.zip").read_bytes()
     assert write_zip(root / "autograder.zip").exit_code == 0

@@ -42,6 +42,7 @@ def test_new_never_overwrites():
     assert CHECKS.read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_students_get_the_data_and_public_checks_but_no_solution_or_private_check():
     assert "Students can check: q1, q2." in linmod("release", "--execute", SOLUTION).output
     assert "q3: Correct" in SOLUTION.read_text("utf-8")
@@ -58,6 +59,7 @@ def test_students_get_the_data_and_public_checks_but_no_solution_or_private_chec
         linmod("release", STUDENT)
 
 
+@pytest.mark.slow
 def test_released_ids_are_kept():
     linmod("release", SOLUTION)
     before = STUDENT.read_bytes()
@@ -67,6 +69,7 @@ def test_released_ids_are_kept():
     assert STUDENT.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_every_fault_is_named_and_nothing_is_written():
     edit(SOLUTION, "(len(x) - 1)", "len(x)")
     edit(SOLUTION, r"\"b\"  # SOLUTION", r"\"b\"")
@@ -85,6 +88,7 @@ def test_every_fault_is_named_and_nothing_is_written():
     assert sorted(path.name for path in Path("hw").iterdir()) == ["hw.csv", "hw.ipynb", "hw.py"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
@@ -100,11 +104,13 @@ def test_what_cannot_be_handed_out_is_refused(old, new, words):
         linmod("release", SOLUTION)
 
 
+@pytest.mark.slow
 def test_execute_refuses_outputs_that_name_the_machine():
     with pytest.raises(LinmodError, match="cell 1 names a path"):
         executed([new_cell("code", "import warnings; warnings.warn('careful')")], Path())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("url", "line"),
     [
@@ -121,6 +127,7 @@ def test_the_setup_cell_installs_from_the_configured_repository_only(url, line):
     assert handout_path(solution, checks) == Path("exercises/ols.ipynb")
 
 
+@pytest.mark.slow
 def test_bytes_do_not_depend_on_the_editor_that_saved_the_notebook():
     original = SOLUTION.read_bytes()
     document = json.loads(original)

@@ -118,6 +118,7 @@ def test_a_file_in_the_way_is_named(small_material):
     assert small_material.read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_the_real_chapters_keep_their_code_and_lose_their_markup(tmp_path):
     start(tmp_path)
     assert (tmp_path / "book/ols.ipynb").is_file()

@@ -28,6 +28,7 @@ def diagnosis(fit, tests=TESTS):
     return np.concatenate([np.ravel(part) for part in parts])
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(seeds, st.sampled_from("yab"), st.sampled_from([(1e6, 0), (1e-9, 0), (1, 1e9)]))
 def test_units_and_origins(seed, column, change):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -6,6 +7,7 @@ from numpy.testing import assert_allclose
 import linmod as lm
 
 
+@pytest.mark.slow
 @given(seed=st.integers(0, 1000), scale=st.sampled_from([1e-6, 1e6]), kind=st.integers(1, 3))
 def test_anova_ignores_row_order_units_and_reference_levels(seed, scale, kind):
     data = lm.datasets.load("moore")

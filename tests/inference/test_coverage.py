@@ -10,6 +10,7 @@ import linmod as lm
 CARS = lm.ols("dist ~ speed", lm.datasets.load("cars"))
 
 
+@pytest.mark.slow
 def test_regions_and_simultaneous_intervals_cover():
     rng, x, reps = np.random.default_rng(0), np.linspace(0, 1, 8), 400
     far = np.tan(np.linspace(-1.55, 1.55, 200))  # the band is for every x, however far

@@ -213,6 +213,7 @@ TEXT = st.text("ab1 _*`|\\[]()<>&$~^#!{}:;-.\"'", min_size=1, max_size=12).filte
 )
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=60, deadline=None)
 @given(st.sampled_from(NASTY) | TEXT)
 def test_names_stay_text_in_html_and_markdown(name):

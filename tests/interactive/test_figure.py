@@ -57,6 +57,7 @@ def test_the_site_gets_every_frame_in_order_and_a_still(monkeypatch):
         assert (image.format, image.size) == (kind, (300, 225))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", [line, with_colour_bar, with_suptitle, growing_labels])
 def test_a_reused_layout_draws_what_a_fresh_one_would(draw):
     reused = Painter(draw, SLOPE, (4, 2))

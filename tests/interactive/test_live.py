@@ -1,5 +1,6 @@
 """A figure under a real kernel, driven by the messages that a browser would send."""
 
+import pytest
 from jupyter_client.manager import run_kernel
 
 CELL = """
@@ -20,6 +21,7 @@ lm.interactive.figure(draw, controls, instruction="Move it.", alt="A line.")
 """
 
 
+@pytest.mark.slow
 def test_moving_the_widget_redraws_the_figure():
     with run_kernel(kernel_name="python3", startup_timeout=300) as kernel:
         messages = []

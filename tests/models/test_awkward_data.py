@@ -116,6 +116,7 @@ def test_has_the_same_tables_and_prints(estimate):
     assert "<b> x" not in fit._repr_html_()
 
 
+@pytest.mark.slow
 @each(EVERY)
 @pytest.mark.parametrize(("scale", "shift"), [(1e6, 0), (1e-6, 0), (1, 1e9)])
 def test_units_and_origin_change_nothing(estimate, scale, shift):
@@ -124,6 +125,7 @@ def test_units_and_origin_change_nothing(estimate, scale, shift):
     assert_allclose(moved.fitted, fit.fitted, atol=1e-6)
 
 
+@pytest.mark.slow
 @each(EVERY)
 @pytest.mark.parametrize("dtype", ["int8", "Int8", "float32", "Float64", "object"])
 def test_every_numeric_type_is_float64(estimate, dtype):
@@ -186,6 +188,7 @@ def test_numbers_stored_as_text_are_pointed_out(estimate):
     assert caught[0].filename == __file__
 
 
+@pytest.mark.slow
 @each(EVERY)
 def test_new_data_are_matched_by_name(estimate):
     fit = estimate(DATA)
@@ -197,6 +200,7 @@ def test_new_data_are_matched_by_name(estimate):
         fit.predict(DATA.assign(kind="d"))
 
 
+@pytest.mark.slow
 @each(EVERY)
 def test_a_repeated_index_and_an_unused_category_change_nothing(estimate):
     odd = DATA.astype({"kind": pd.CategoricalDtype(["unused", "a", "b", "c"])})
@@ -205,6 +209,7 @@ def test_a_repeated_index_and_an_unused_category_change_nothing(estimate):
     assert fit.augment().index.equals(fit.fitted.index)
 
 
+@pytest.mark.slow
 @each([each for each in EVERY if each not in SHRUNKEN and each.name != "stepwise"])
 def test_the_later_of_two_aliased_columns_is_nan(estimate):
     with pytest.warns(lm.LinmodWarning, match="'twice'"):
@@ -213,6 +218,7 @@ def test_the_later_of_two_aliased_columns_is_nan(estimate):
     assert_allclose(slopes(fit, "z"), slopes(estimate(DATA), "z"), rtol=1e-7)
 
 
+@pytest.mark.slow
 @each([each for each in EVERY if each not in SERIAL])
 def test_the_order_of_the_rows_changes_nothing(estimate):
     fit, shuffled = estimate(DATA, "x + z"), estimate(DATA.sample(frac=1, random_state=0), "x + z")
@@ -226,6 +232,7 @@ def test_the_order_of_the_rows_changes_nothing_if_time_is_given(estimate):
     assert_allclose(estimate(data.iloc[::-1], time="when").tidy(), estimate(DATA).tidy(), rtol=1e-7)
 
 
+@pytest.mark.slow
 @each([each for each in EVERY if each.name not in ("gls", "iv")])
 def test_arrays_give_what_the_formula_does(estimate):
     options = {k: DATA[v] if k in ("groups", "weights") else v for k, v in estimate.options.items()}
@@ -234,6 +241,7 @@ def test_arrays_give_what_the_formula_does(estimate):
     assert_same(fit, estimate(DATA), 1e-12)
 
 
+@pytest.mark.slow
 @each(EVERY)
 def test_later_edits_do_not_reach_the_fit(estimate):
     data = DATA.copy()

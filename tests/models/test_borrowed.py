@@ -25,6 +25,7 @@ def labelled(X):
     return pd.DataFrame(X, np.arange(N)[::-1]).add_prefix("v")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", [np.asarray, np.asfortranarray, sm.add_constant, labelled])
 @pytest.mark.parametrize("intercept", [True, False])
 def test_agrees_with_statsmodels_in_less_than_a_copy(sample, form, intercept):

@@ -79,6 +79,7 @@ def test_sandwiches_agree_with_statsmodels(fit, kind, ours, theirs):
     assert_allclose(robust.with_cov("classical").se, fit.se)
 
 
+@pytest.mark.slow
 def test_simultaneous_intervals_and_the_sigma_interval_have_their_coverage():
     rng, x, reps = np.random.default_rng(0), np.linspace(0, 1, 8), 400
     grid, hits = np.tan(np.linspace(-1.56, 1.56, 200)), np.zeros(4)
@@ -92,6 +93,7 @@ def test_simultaneous_intervals_and_the_sigma_interval_have_their_coverage():
     assert_allclose(hits[2:] / reps, 0.7, atol=margin)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 2**32 - 1))
 def test_row_order_repeated_rows_and_leave_one_out(seed):
     rng = np.random.default_rng(seed)

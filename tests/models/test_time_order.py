@@ -102,6 +102,7 @@ def test_dates_put_the_rows_in_order(measure):
     assert_allclose(measure(shuffled(SERIES.assign(on=MONTHS)), time="on"), expected, rtol=1e-6)
 
 
+@pytest.mark.slow
 @every
 def test_a_panel_gives_one_answer_however_it_is_laid_out(measure):
     expected = measure(PANEL, groups="firm")

@@ -58,6 +58,7 @@ def test_solution_was_saved_with_its_verdicts(name):
         )
 
 
+@pytest.mark.slow
 @every_assignment
 def test_exercise_is_in_step_with_its_solution(name):
     cells = read_cells(solution(name))
@@ -112,6 +113,7 @@ def known_mistakes(question):
         yield (mistake.wrong() if is_lazy else mistake.wrong), mistake.hint
 
 
+@pytest.mark.slow
 @every_assignment
 @pytest.mark.filterwarnings("ignore")
 def test_each_known_mistake_is_refused_with_its_own_hint(name):

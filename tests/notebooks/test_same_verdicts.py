@@ -48,6 +48,7 @@ def begun(tmp_path):
     return Path(shutil.copy(FORMAT_1 / "begun.ipynb", tmp_path))
 
 
+@pytest.mark.slow
 def test_in_jupyter_run_all_carries_on_past_wrong_answers(begun, monkeypatch):
     monkeypatch.delenv("PYTEST_CURRENT_TEST")
     notebook = nbformat.read(begun, 4)
@@ -64,6 +65,7 @@ def test_under_nbval(begun, nbval_lax):
     assert passed == 15
 
 
+@pytest.mark.slow
 def test_from_linmod_check(begun):
     result = linmod("check", begun)
     assert_the_students_verdicts(verdicts_in(result.output))
@@ -71,6 +73,7 @@ def test_from_linmod_check(begun):
     assert result.exit_code == 1
 
 
+@pytest.mark.slow
 def test_from_linmod_check_with_the_checks_file(begun):
     result = linmod("check", begun, "--assignment", FORMAT_1 / "lines.py", "--seed", 5)
     assert verdicts_in(result.output) == [
@@ -90,6 +93,7 @@ def test_from_linmod_grade(begun, tmp_path):
         assert words in page.read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_stored_solution_still_releases(tmp_path):
     folder = shutil.copytree(FORMAT_1, tmp_path / "lines")
     assert "earns all 9.5 points" in linmod("release", folder / "lines.ipynb").output

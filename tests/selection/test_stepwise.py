@@ -29,6 +29,7 @@ def greedy(direction, criterion):
         current = best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("direction", ["forward", "backward", "both"])
 @pytest.mark.parametrize("criterion", ["aic", "bic"])
 def test_stepwise_keeps_factors_whole_and_respects_marginality(direction, criterion):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import nbformat
 import numpy as np
+import pytest
 import yaml
 from playwright.sync_api import expect
 
@@ -174,6 +175,7 @@ def test_a_failing_hidden_check_stops_the_build_at_its_line(small_book):
     assert "AssertionError: false theorem" in built.stdout
 
 
+@pytest.mark.slow
 def test_a_failing_inline_number_is_reported_at_its_line(tmp_path):
     path = tmp_path / "page.md"
     path.write_text(f"# Title\n\n{cell('x = 1')}\nOne line,\nand {{eval}}`undefined`.\n", "utf-8")

@@ -25,6 +25,7 @@ def adjust(grade, make, two, tmp_path):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "score", "note"),
     [

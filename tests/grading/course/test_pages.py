@@ -69,6 +69,7 @@ def test_page_names_are_safe_and_distinct():
     assert files[-1] == "plain.html"
 
 
+@pytest.mark.browser
 def test_sorting_finding_and_links_in_a_phone_browser(report, make, tmp_path):
     chromium = shutil.which("chromium") or shutil.which("google-chrome")
     if not chromium and not os.environ.get("CI"):

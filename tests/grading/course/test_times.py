@@ -39,6 +39,7 @@ def test_spellings_of_one_time(text):
     assert parse_time(text) == EVENING
 
 
+@pytest.mark.slow
 @settings(max_examples=150, deadline=None, derandomize=True)
 @given(
     st.datetimes(datetime(2020, 1, 1), datetime(2040, 1, 1)),

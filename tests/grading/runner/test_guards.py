@@ -61,6 +61,7 @@ def test_checks_and_solutions_cannot_be_read_or_imported(refusal, private):
     assert refusal(load) == "PermissionError"
 
 
+@pytest.mark.slow
 def test_no_check_is_in_the_childs_memory(run):
     import linmod.assignments.ols  # noqa: F401
 
@@ -130,6 +131,7 @@ def test_other_processes_cannot_be_signalled_or_inspected(refusal, sleeper):
     assert sleeper.poll() is None
 
 
+@pytest.mark.slow
 def test_the_number_of_processes_is_limited(run, refusal):
     result = run(
         "import subprocess\na = 0",
@@ -139,6 +141,7 @@ def test_the_number_of_processes_is_limited(run, refusal):
     assert 5 < result.answers["q1"].value < 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["", "import os; os._exit(1)"])
 def test_nothing_outlives_the_submission(run, ending):
     result = run(
@@ -180,6 +183,7 @@ with Runner() as runner:
 """
 
 
+@pytest.mark.slow
 def test_an_unprivileged_user_has_the_same_confinement(runner):
     user = os.getuid() or 65534
     with tempfile.TemporaryDirectory() as home:

@@ -71,6 +71,7 @@ def outcome(run, cell, **options):
     return ran.cells[1].problem or ran.answers["q1"].value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reader", READERS)
 def test_a_data_file_is_found_by_its_name(run, reader):
     assert outcome(run, f"a = [float({reader}) for p in {PATHS!r}]") == [6] * len(PATHS)

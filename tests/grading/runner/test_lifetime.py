@@ -43,12 +43,14 @@ def has_ended(process):
         return True
 
 
+@pytest.mark.slow
 def test_a_weak_runner_says_what_is_not_enforced(weak):
     assert weak.confinement.level == "none"
     assert "can read any file" in " ".join(weak.confinement.not_enforced)
     assert "can use the network" in " ".join(weak.confinement.not_enforced)
 
 
+@pytest.mark.slow
 def test_a_weak_runner_grades_and_refuses_the_plain_ways_to_the_answers(weak, run, private):
     refused = [
         "import linmod.assignments",
@@ -67,6 +69,7 @@ def test_a_weak_runner_grades_and_refuses_the_plain_ways_to_the_answers(weak, ru
     assert [path.read_text() for path in private.iterdir()] == ["secret = 42"] * 3
 
 
+@pytest.mark.slow
 def test_without_fork_a_loop_and_a_crash_cost_only_their_cells(run):
     with Runner(Limits(cell_seconds=1), fork=False) as runner:
         result = run("while True: pass", "import os; os._exit(5)", "a = 7", on=runner)
@@ -78,6 +81,7 @@ def test_without_fork_a_loop_and_a_crash_cost_only_their_cells(run):
     assert result.answers["q1"].value == 7
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("linux")
 def test_a_notebook_that_kills_the_warm_process_harms_only_that_cell(unconfined, run):
     cell = "import os, time; os.kill(os.getppid(), 9); time.sleep(20)"
@@ -85,6 +89,7 @@ def test_a_notebook_that_kills_the_warm_process_harms_only_that_cell(unconfined,
     assert (result.cells[0].problem.kind, result.answers["q1"].value) == ("crash", 7)
 
 
+@pytest.mark.slow
 def test_the_instructors_variables_are_not_passed_on(run, monkeypatch):
     monkeypatch.setenv("COURSE_TOKEN", "mine")
     with Runner(fork=False) as runner:
@@ -100,6 +105,7 @@ def test_past_its_budget_a_notebook_keeps_the_answers_it_has(runner):
     assert result.answers["q1"].value == 7
 
 
+@pytest.mark.slow
 def test_closing_stops_a_run_and_is_not_taken_for_the_students_crash(run, tmp_path):
     started = tmp_path / "started"
     cell = f"import os, time; os.mkdir({str(started)!r}); time.sleep(60)"
@@ -110,6 +116,7 @@ def test_closing_stops_a_run_and_is_not_taken_for_the_students_crash(run, tmp_pa
         running.result()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("linux")
 @pytest.mark.parametrize("fork", [True, False])
 def test_nothing_outlives_a_grader_that_is_killed(fork, tmp_path):

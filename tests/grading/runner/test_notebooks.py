@@ -105,6 +105,7 @@ FATAL = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("linux")
 @pytest.mark.parametrize(("cell", "cause"), FATAL)
 def test_grading_goes_on_without_a_fatal_cell(run, cell, cause):
@@ -114,6 +115,7 @@ def test_grading_goes_on_without_a_fatal_cell(run, cell, cause):
     assert answers(result) == (7, [2, 4, 6])
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("linux")
 @pytest.mark.parametrize(("code", "cause"), FATAL)
 def test_a_fatal_answer_costs_only_itself(run, code, cause):
@@ -125,6 +127,7 @@ def test_a_fatal_answer_costs_only_itself(run, code, cause):
     assert (result.answers["q1"].value, problems(result)) == (7, {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cell",
     [

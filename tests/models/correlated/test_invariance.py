@@ -36,6 +36,7 @@ def slopes(fit):
     return fit.tidy().loc[SLOPES, ["estimate", "se"]].to_numpy()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ESTIMATORS)
 @quick
 @given(seed=st.integers(0, 99), unit=st.sampled_from([1e-6, 1e6]))

@@ -44,6 +44,7 @@ def test_prais_winsten_is_generalized_least_squares():
     assert fit.sigma**2 == pytest.approx(peer.scale)
 
 
+@pytest.mark.slow
 def test_intervals_cover_under_autocorrelation():
     rng, covered = np.random.default_rng(1), []
     for _ in range(200):

@@ -15,6 +15,7 @@ MODELS = ["logit", "probit", "poisson", "tobit", "ordered", "multinomial"]
 each_model = pytest.mark.parametrize("model", MODELS)
 
 
+@pytest.mark.slow
 @each_model
 @pytest.mark.parametrize(("unit", "origin"), [(1e6, 0), (1e-6, 0), (1, 1e9)])
 def test_units_and_origins(sample, fit, model, unit, origin):
@@ -60,6 +61,7 @@ def test_missing_values_and_zero_weights(sample, fit, assert_same, model):
     assert "1 row dropped for zero weight" in result._repr_html_()
 
 
+@pytest.mark.slow
 @each_model
 @given(seed=st.integers(0, 1000))
 def test_weights_are_repeated_rows_in_any_order(sample, model, seed):
@@ -79,6 +81,7 @@ def test_the_size_of_the_weights_leaves_the_estimates(sample, fit, model, weight
     assert_allclose(fit(model, data.assign(w=weight), weights="w").coef, fit(model, data).coef)
 
 
+@pytest.mark.slow
 @each_model
 def test_aliased_column(sample, fit, model):
     data = sample(model).assign(both=lambda d: d.x + d.z)

@@ -33,6 +33,7 @@ def test_the_normal_likelihood_gives_least_squares(x, y):
     assert_allclose([fit.loglik, fit.aic, fit.bic], [peer.loglik, peer.aic, peer.bic], rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_logit_by_hand():
     women = lm.datasets.load("psid1976")
     small, peer = (lm.logit(f"participation ~ {t}", women) for t in ("age", "age + fincome + city"))
@@ -121,5 +122,7 @@ def test_comparisons_need_the_same_likelihood():
 
 
 def test_a_position_in_named_parameters_is_told_the_names():
-    with pytest.raises(KeyError, match=r"names in `start`: \['mean'\]"):
+    told = pytest.raises(KeyError, match=r"names in `start`: \['mean'\]")
+    # pandas 2 still takes a position, and warns.
+    with pytest.warns(FutureWarning) if pd.__version__.startswith("2.") else told:
         lm.mle(lambda theta: -((Y - theta[0]) ** 2), {"mean": 1})

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import linmod as lm
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [lm.logit, lm.probit, lm.ordered, lm.multinomial])
 @pytest.mark.parametrize(("unit", "origin"), [(1, 0), (1e6, 0), (1e-6, 0), (1, 1e9)])
 def test_complete_quasi_complete_and_barely_overlapping(model, unit, origin):
@@ -18,6 +19,7 @@ def test_complete_quasi_complete_and_barely_overlapping(model, unit, origin):
     assert np.isfinite(model(origin + unit * np.array([1, 2, 3.00001, 3, 5, 6]), y).se).all()
 
 
+@pytest.mark.slow
 def test_every_small_sample_against_the_rule_for_one_predictor():
     x = np.array([0, 1, 1, 2, 3, 3])
     for y in map(np.array, itertools.product([0, 1], repeat=len(x))):

@@ -50,6 +50,7 @@ def test_the_tests_ignore_any_invertible_map_of_the_responses(seed):
     assert_allclose(mixed.test(np.eye(6)[2:]), FIT.test(np.eye(6)[2:]), rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_hotelling_regions_cover():
     rng, x, reps = np.random.default_rng(0), np.linspace(0, 1, 7), 300
     root, hits = np.array([[1, 0.8], [0, 0.6]]), []

@@ -31,6 +31,7 @@ def test_lad_agrees_with_rq(case):
     assert (fit.residuals == 0).sum() >= fit.rank
 
 
+@pytest.mark.slow
 def test_lms_is_no_worse_than_lqs(case):
     fit = lm.lms(*arguments(case))
     assert fit.loss <= case["lms"] * (1 + 1e-9)

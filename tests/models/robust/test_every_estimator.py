@@ -19,6 +19,7 @@ def sample(seed, n=21):
     return np.c_[x, w], 1 + x - 2 * w + e
 
 
+@pytest.mark.slow
 @every
 @settings(max_examples=5, deadline=None, derandomize=True)
 @given(seed=st.integers(0, 99), unit=st.sampled_from([1e-9, 1e9]))
@@ -30,6 +31,7 @@ def test_row_order_units_and_origins(name, seed, unit):
     assert_allclose(estimator(X * [unit, 1], y * unit).coef, coef * [unit, 1, unit], rtol=1e-7)
 
 
+@pytest.mark.slow
 @every
 @pytest.mark.parametrize("n", [21, 1500])
 def test_it_does_not_matter_how_wild_an_outlier_is(name, n):
@@ -49,6 +51,7 @@ def test_an_exact_fit_gives_the_exact_line(name, slope):
     assert "n = 12" in repr(fit)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*M, "lms"])
 @pytest.mark.parametrize(("n", "spoilt"), [(10, 1), (10, 4), (21, 10), (1200, 590)])
 def test_an_exact_majority_gives_the_exact_line(name, n, spoilt):

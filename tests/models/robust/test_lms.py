@@ -37,6 +37,7 @@ def test_the_approximate_search_comes_close_to_the_exact_one(monkeypatch):
     assert "Approximate" not in repr(exact)
 
 
+@pytest.mark.slow
 def test_a_large_lms_fit_is_seeded_and_survives_bad_leverage():
     rng = np.random.default_rng(0)
     X = rng.normal(size=(400, 3))
