@@ -1,10 +1,17 @@
 """Verdicts on single answers, through the routine that notebooks and the grader share."""
 
+from array import array
+from collections import deque
+from fractions import Fraction
+
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 
 from linmod import LinmodError
 from linmod.grading import Choice, Function, Mistake, Simulation, Value
@@ -54,6 +61,23 @@ def on_value(reference, answer, **options):
         ({1, 5}, np.array([5, 1])),
         ({("a", "b")}, [["a", "b"]]),
         (set(), []),
+        *[({"a", "b"}, pd.array(["b", "a"], dtype=kind)) for kind in ("string", "category")],
+        (["a", "b"], pd.Index(["a", "b", "c"], dtype="string")[:2].values),
+        (("a", "b"), pd.array(["a", "b"], dtype="string")),
+        ({"a", "b"}, pd.DataFrame({"term": ["b", "a"]})),
+        ({"a", "b"}, pd.Series([("b", "a")])),
+        ({"a", "b"}, {"a": 1, "b": 2}.keys()),
+        ({("a", 1)}, {"a": 1}.items()),
+        ({0, 2}, np.where([True, False, True])),
+        ("a", {"a"}),
+        (VECTOR, deque(VECTOR)),
+        (VECTOR, array("d", VECTOR)),
+        (VECTOR, pd.array(VECTOR, dtype="Float64")),
+        (VECTOR, pl.Series(VECTOR)),
+        (VECTOR, pa.array(VECTOR)),
+        (TABLE, pl.DataFrame({"u": [1, 2], "v": [3, 4]})),
+        (np.eye(3), sparse.eye(3)),
+        (0.25, Fraction(1, 4)),
         (True, np.True_),
         ([np.nan, np.inf], [np.nan, np.inf]),
     ],
@@ -86,6 +110,8 @@ def test_equivalent_forms_pass(reference, answer):
         ({"a", "b"}, ["a"], "right value"),
         ({"a", "b"}, [{}], "a set or list"),
         (["a", "b"], ["b", "a"], "right value"),
+        (["a", "b"], {"a", "b"}, "is a set of length 2"),
+        (VECTOR, iter(VECTOR), "an object of type"),
     ],
 )
 def test_a_wrong_answer_is_told_why(reference, answer, words):
@@ -231,7 +257,10 @@ def test_data_frames_reach_the_function_whole():
 @pytest.mark.parametrize(
     ("correct", "answer", "message"),
     [
-        *[("a", form, "") for form in ("a", "A", " (a) ", ["a"])],
+        *[
+            ("a", form, "")
+            for form in ("a", "A", " (a) ", ["a"], pd.array(["a"]), pd.Series(["a"]))
+        ],
         *[("ad", form, "") for form in ("da", "a, d", "a and d", {"d", "A"})],
         ("a", "b", "Not b."),
         ("a", "abc", "Choose one option."),

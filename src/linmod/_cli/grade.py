@@ -25,7 +25,10 @@ from linmod.grading._runner import Limits
 Name = Annotated[str, typer.Argument(help="One of the book's assignments, or a checks file.")]
 Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="Time allowed for each cell.")]
 Memory = Annotated[int, typer.Option(min=1, metavar="MB", help="Memory allowed for a notebook.")]
-Seed = Annotated[int, typer.Option(min=0, help="Draws the inputs to try functions on.")]
+Seed = Annotated[
+    int | None,
+    typer.Option(min=0, help="Draws the inputs to try functions on.", show_default="a private one"),
+]
 RequireConfinement = Annotated[
     bool,
     typer.Option("--require-confinement", help="Refuse to run student code unless fully confined."),
@@ -60,7 +63,7 @@ def grade(
     ] = None,
     timeout: Timeout = Limits.cell_seconds,
     memory: Memory = Limits.memory_mb,
-    seed: Seed = 0,
+    seed: Seed = None,
     require_confinement: RequireConfinement = False,
     due: Annotated[
         str | None,

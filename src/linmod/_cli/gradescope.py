@@ -38,7 +38,7 @@ def gradescope(
     ] = None,
     timeout: Timeout = Limits.cell_seconds,
     memory: Memory = _MEMORY_MB,
-    seed: Seed = 0,
+    seed: Seed = None,
     require_confinement: RequireConfinement = False,
     late_penalty: LatePenalty = None,
     late_cap: LateCap = None,
@@ -48,6 +48,7 @@ def gradescope(
     checks = load_assignment(name)
     # Faulty limits or checks are refused here, and not in the container.
     Limits(cell_seconds=timeout, memory_mb=memory)
+    seed = checks.grading_seed if seed is None else seed
     requests(checks, seed)
     rule = late_rule({"late_penalty": late_penalty, "late_cap": late_cap, "grace": grace})
     settings = {

@@ -133,6 +133,11 @@ def tray_rejections(tray_variance: float) -> float:
     return float(stats.f.sf(stats.f.ppf(0.95, 3, 28) / (1 + 8 * tray_variance), 3, 28))
 
 
+def gender_ss_in_dollars() -> float:
+    fit = lm.ols("wage ~ gender * occupation", lm.datasets.load("cps1985"))
+    return float(lm.anova(fit, type=2)["sum_sq"]["gender"])
+
+
 assignment = Assignment(
     "Analysis of variance",
     [
@@ -186,6 +191,10 @@ assignment = Assignment(
                 Mistake(
                     9 + signal(pooled_mean=False) / 2,
                     "The average of the true means is taken over all twenty observations.",
+                ),
+                Mistake(
+                    9 + float(np.var([10, 12, 17], ddof=1)),
+                    "This counts each group once. How many rows stand behind each mean?",
                 ),
             ],
         ),
@@ -321,6 +330,7 @@ assignment = Assignment(
                     lambda: gender_ss(2) + gender_ss(2, "gender:occupation"),
                     "Your larger model gained the interaction as well as gender.",
                 ),
+                Mistake(gender_ss_in_dollars, "This is in squared dollars. Check the response."),
             ],
         ),
         Choice(
@@ -347,6 +357,11 @@ assignment = Assignment(
                 Mistake(
                     lambda: 1 - tray_rejections(0.25),
                     "This is how often the test does not reject.",
+                ),
+                Mistake(
+                    lambda: tray_rejections(0.25**2),
+                    "Your trays vary too little. `rng.normal` takes a standard deviation, not a "
+                    "variance.",
                 ),
             ],
         ),

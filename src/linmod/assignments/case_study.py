@@ -143,6 +143,10 @@ assignment = Assignment(
             mistakes=[
                 Mistake(lambda: slopes("all"), PEEKED),
                 Mistake(lambda: slopes()[::-1], "Give the slope without controls first."),
+                Mistake(
+                    lambda: (slopes()[0], lm.ols(MODEL, districts("working")).coef.iloc[0]),
+                    "The second number is the intercept. Pick coefficients by name.",
+                ),
             ],
         ),
         Value(
@@ -281,6 +285,10 @@ assignment = Assignment(
                 Mistake(
                     lambda: (gain()[0], gain()[2], gain()[1]),
                     "Multiplying an interval by a negative number exchanges its ends.",
+                ),
+                Mistake(
+                    lambda: tuple(gain()[0] + (end - gain()[0]) / 2 for end in gain()),
+                    "The estimate is scaled to two students, but its margin is not.",
                 ),
             ],
         ),

@@ -118,6 +118,12 @@ def errors_after_each_in_turn(X: Floats, candidates: Floats, sigma: float) -> Fl
     return np.array([errors_after(A, candidates, sigma)[i] for i, A in enumerate(grown)])
 
 
+def widening_through_the_origin() -> float:
+    formula = "mpg ~ displacement + cylinders + horsepower + weight + year + C(origin)"
+    X = lm.ols(formula, lm.datasets.load("auto")).X.to_numpy()[:, 1:]
+    return float(np.linalg.norm(np.linalg.pinv(X)[0]) * np.linalg.norm(X[:, 0]))
+
+
 assignment = Assignment(
     "Collinearity",
     [
@@ -157,6 +163,12 @@ assignment = Assignment(
                 Mistake(
                     lambda: auto_widening(origin="origin"),
                     "The values of `origin` are labels, but your model treats them as amounts.",
+                ),
+                Mistake(
+                    widening_through_the_origin,
+                    "This comes from an auxiliary regression without an intercept, which is what "
+                    "statsmodels' `variance_inflation_factor` runs unless X has a column of "
+                    "ones.",
                 ),
             ],
         ),

@@ -164,6 +164,11 @@ assignment = Assignment(
                     "A standard deviation is not the length of a column.",
                 ),
                 Mistake(cement_condition_by_rows, "This scales the rows. Check the `axis`."),
+                Mistake(
+                    lambda: cement_condition(scale=False) ** 2,
+                    "This is the condition number of XᵀX, in the recorded units. Start from X "
+                    "itself.",
+                ),
             ],
         ),
         Function(
@@ -316,6 +321,10 @@ assignment = Assignment(
                 Mistake(
                     lambda: year_spread(0.0005),
                     "0.0005 is the largest possible error, and not its standard deviation.",
+                ),
+                Mistake(
+                    lambda: year_spread() / 2,
+                    "Your errors span half of their range. Rounding can go either way.",
                 ),
             ],
         ),

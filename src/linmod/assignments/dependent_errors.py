@@ -121,10 +121,10 @@ def postwar_with_indicators() -> tuple[float, float]:
 
 
 @cache
-def trend_rejections() -> float:
+def trend_rejections(*, recursive: bool = True) -> float:
     u = np.random.default_rng(0).normal(size=(40_000, 50))
     u[:, 0] /= np.sqrt(1 - 0.7**2)
-    y = autoregression(u, 0.7)
+    y = autoregression(u, 0.7) if recursive else u + 0.7 * np.pad(u[:, :-1], [(0, 0), (1, 0)])
     r = standardized(y) @ standardized(np.arange(50.0)) / 50
     return float(np.mean(48 * r**2 / (1 - r**2) > stats.f.ppf(0.95, 1, 48)))
 
@@ -360,6 +360,11 @@ assignment = Assignment(
                 ),
                 Mistake(
                     lambda: 1 - trend_rejections(), "This is how often the test does not reject."
+                ),
+                Mistake(
+                    partial(trend_rejections, recursive=False),
+                    "Your series remembers one step only. Each value builds on the last value, "
+                    "not on the last innovation.",
                 ),
             ],
         ),

@@ -164,6 +164,15 @@ assignment = Assignment(
                     lambda: prestige_coef("education + type", "education"),
                     "This model has parallel lines. Each type needs a slope of its own.",
                 ),
+                Mistake(
+                    lambda: prestige_coef("education*type", "education", "education:type[T.prof]"),
+                    "This is the slope for another type. Pick coefficients by name.",
+                ),
+                Mistake(
+                    lambda: prestige_coef("education*type", "education", "type[T.wc]"),
+                    "The coefficient of the indicator itself moves the intercept. Which one "
+                    "moves the slope?",
+                ),
             ],
         ),
         Choice(

@@ -73,9 +73,9 @@ def breusch_pagan(
     return float(statistic), float(stats.chi2.sf(statistic, X.shape[1] - uncounted))
 
 
-def worst_day(multiplier: float = 21, df: int = 16) -> tuple[int, float]:
+def worst_day(multiplier: float = 21, df: int = 16, kind: str = "studentized") -> tuple[int, float]:
     fit = lm.ols("stack_loss ~ Air_Flow + Water_Temp + Acid_Conc", lm.datasets.load("stackloss"))
-    size = lm.influence(fit)["studentized"].abs()
+    size = lm.influence(fit)[kind].abs()
     return int(size.index[int(size.argmax())]), float(multiplier * 2 * stats.t.sf(size.max(), df))
 
 
@@ -178,6 +178,11 @@ assignment = Assignment(
                 Mistake(
                     lambda: (worst_day()[0] + 1, worst_day()[1]),
                     "The p-value is right. Give the row's label in the index, which starts at 0.",
+                ),
+                Mistake(
+                    lambda: worst_day(kind="standardized"),
+                    "The row is right. Its residual is divided here by an s to which the row "
+                    "itself contributes, so the ratio has no t law.",
                 ),
             ],
         ),

@@ -217,6 +217,10 @@ assignment = Assignment(
                     lambda: -union_effect(),
                     "Check the direction of the change, and which answer counts as a 1.",
                 ),
+                Mistake(
+                    lambda: np.exp(union_effect(odds=True)),
+                    "This is an odds ratio. The question asks for a difference of probabilities.",
+                ),
             ],
         ),
         Function(
@@ -257,6 +261,11 @@ assignment = Assignment(
                     "This interval assumes that the variance equals the mean.",
                 ),
                 Mistake(lambda: child_ratio(logarithm=True), "These are on the scale of the link."),
+                Mistake(
+                    lambda: child_ratio() - 1,
+                    "These are relative changes. The question asks for the factor that "
+                    "multiplies the mean.",
+                ),
             ],
         ),
         Function(

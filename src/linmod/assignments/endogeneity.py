@@ -83,6 +83,14 @@ def husband(
     return float(fit.coef["education"]), float(se["education"])
 
 
+def husband_in_two_fits() -> tuple[float, float]:
+    women = lm.datasets.load("psid1976").query("participation == 'yes'")
+    controls = "experience + I(experience**2)"
+    women = women.assign(first=lm.ols(f"education ~ heducation + {controls}", women).fitted)
+    fit = lm.ols(f"log(wage) ~ first + {controls}", women).with_cov("HC1")
+    return float(fit.coef["first"]), float(fit.se["first"])
+
+
 assignment = Assignment(
     "Endogeneity and instruments",
     [
@@ -233,6 +241,11 @@ assignment = Assignment(
                 Mistake(
                     partial(husband, controls=False),
                     "The experience terms belong in the equation, and among the instruments.",
+                ),
+                Mistake(
+                    husband_in_two_fits,
+                    "The estimate is right. A second stage fitted by hand takes its residuals "
+                    "from fitted education, and they should come from actual education.",
                 ),
             ],
         ),

@@ -68,8 +68,9 @@ def education_se(formula: str = "prestige ~ education + income + women") -> floa
     return float(lm.ols(formula, lm.datasets.load("prestige")).se["education"])
 
 
-def se_without_overlap(ddof: int = 0) -> float:
-    fit = lm.ols("prestige ~ education + income + women", lm.datasets.load("prestige"))
+def se_without_overlap(ddof: int = 0, *, complete_rows: bool = False) -> float:
+    data = lm.datasets.load("prestige")
+    fit = lm.ols("prestige ~ education + income + women", data.dropna() if complete_rows else data)
     return float(fit.sigma / np.sqrt(fit.n * np.var(fit.X["education"].to_numpy(), ddof=ddof)))
 
 
@@ -154,6 +155,17 @@ assignment = Assignment(
                     lambda X, y: error_variance(X, y) * np.sqrt(np.diag(inverse_gram(X))),
                     "The square root has missed s². Check the units of your answer.",
                 ),
+                Mistake(
+                    lambda X, y: np.sqrt(
+                        rss(X, y) / (len(y) - X.shape[1] - 1) * np.diag(inverse_gram(X))
+                    ),
+                    "Your s² counts the intercept twice. It is already a column of X.",
+                ),
+                Mistake(
+                    lambda X, y: np.sqrt(rss(X, y) / (len(y) - 1) * np.diag(inverse_gram(X))),
+                    "Your s² is the sample variance of the residuals, which allows for fitting "
+                    "only a mean.",
+                ),
             ],
         ),
         Function(
@@ -201,6 +213,11 @@ assignment = Assignment(
                 Mistake(
                     lambda: se_without_overlap() ** 2 / education_se(),
                     "The factor 1 − Rⱼ² applies to the variance, and this is a standard error.",
+                ),
+                Mistake(
+                    lambda: se_without_overlap(complete_rows=True),
+                    "Four rows are lost here. `dropna()` also looks at `type`, which this model "
+                    "does not use.",
                 ),
             ],
         ),
@@ -253,6 +270,15 @@ assignment = Assignment(
                 ),
                 Mistake(mean_root(3), "This divides RSS by n − 1. A line has two coefficients."),
                 Mistake(mean_root(2) / 2, "These errors have standard deviation 1."),
+                Mistake(
+                    2 * mean_root(2),
+                    "Your errors are twice too large. The question gives a standard deviation, "
+                    "and that is what you draw with.",
+                ),
+                Mistake(
+                    2 * math.sqrt(2 / math.pi),
+                    "This belongs to three points. A range stops before its end.",
+                ),
             ],
         ),
         Function(

@@ -173,6 +173,11 @@ assignment = Assignment(
                     (4 / 11, 0.0),
                     "Your model has four predictors. It should have five besides the intercept.",
                 ),
+                Mistake(
+                    (1 / 2, 1 / 12),
+                    "Your total sum of squares is measured from 0. With an intercept, what is "
+                    "the fit compared with?",
+                ),
             ],
         ),
         Choice(

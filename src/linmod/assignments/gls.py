@@ -300,6 +300,11 @@ assignment = Assignment(
                 Mistake(
                     partial(timber_interval, power=0), "This interval assumes equal variances."
                 ),
+                Mistake(
+                    partial(timber_interval, power=-2),
+                    "These weights are the standard deviations themselves. Should a noisy tree "
+                    "count for more?",
+                ),
             ],
         ),
         Simulation(

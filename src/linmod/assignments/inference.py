@@ -280,6 +280,10 @@ assignment = Assignment(
                     overall_f,
                     "This is the overall F, which tests every slope. Only `type` is in question.",
                 ),
+                Mistake(
+                    lambda: stats.f.sf(type_f(), 2, 93),
+                    "This is the p-value. The question asks for the statistic.",
+                ),
             ],
         ),
         Function(

@@ -227,6 +227,10 @@ assignment = Assignment(
                 Mistake(lambda: lot_interval("HC1"), "This uses HC1, which ignores leverage."),
                 Mistake(lambda: lot_interval("HC2"), "This uses HC2, whose correction is milder."),
                 Mistake(normal_lot_interval, "Nearly. This uses the normal multiplier."),
+                Mistake(
+                    lambda: lot_interval("HC3", 1) + 999 * lot_interval("HC3", 1).mean(),
+                    "The estimate is scaled to 1,000 square feet, but its margin is not.",
+                ),
             ],
         ),
         Function(

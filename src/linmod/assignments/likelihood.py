@@ -292,6 +292,11 @@ assignment = Assignment(
                     "and does a sample with no successes count as a miss?",
                 ),
                 Mistake(lambda: 1 - wald_coverage(), "This is how often the interval misses."),
+                Mistake(
+                    lambda: wald_coverage() / (1 - 0.95**40),
+                    "This leaves out the samples with no successes, or counts them as covering. "
+                    "Their interval is a point, and misses.",
+                ),
             ],
         ),
         Function(

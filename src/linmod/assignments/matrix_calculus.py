@@ -199,6 +199,16 @@ assignment = Assignment(
                     lambda: np.sqrt(abs(CONTRAST) @ height_covariance() @ abs(CONTRAST)),
                     "This is the spread of a sum. Check the signs of the weights.",
                 ),
+                Mistake(
+                    lambda: np.sqrt(np.array([1, -1, -1]) @ height_covariance() @ [1, -1, -1]),
+                    "This subtracts the sum of the parents' heights, not their average.",
+                ),
+                Mistake(
+                    lambda: np.sqrt(
+                        np.array([1, -0.5, 0.5]) @ height_covariance() @ [1, -0.5, 0.5]
+                    ),
+                    "The minus sign before the bracket applies to both parents.",
+                ),
             ],
         ),
         Simulation(

@@ -270,6 +270,11 @@ assignment = Assignment(
                 Mistake(
                     partial(chi_squared_coverage, 10), "Is your covariance matrix the unbiased one?"
                 ),
+                Mistake(
+                    lambda: stats.f.cdf(stats.chi2.ppf(0.95, 4) * 10 * 6 / (4 * 9), 4, 6),
+                    "This region is far too large. S is the covariance of one row, and ȳ is a "
+                    "mean of ten.",
+                ),
             ],
         ),
         Function(

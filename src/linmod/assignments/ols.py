@@ -197,6 +197,7 @@ assignment = Assignment(
             "fit_summary",
             points=2,
             reference=right_summary,
+            atol=5.1e-4,  # "As a regression table shows them" may mean to three decimals.
             inputs=sample,
             forbid=["linmod", "statsmodels", "sklearn"],
             mistakes=[
@@ -247,6 +248,13 @@ assignment = Assignment(
                         slope(f"price ~ 0 + {FEATURES}", "bedrooms"),
                     ),
                     "These fits pass through the origin. NumPy does not add the column of ones.",
+                ),
+                Mistake(
+                    lambda: (
+                        slope("price ~ bedrooms", "Intercept"),
+                        slope(f"price ~ {FEATURES}", "Intercept"),
+                    ),
+                    "These are the intercepts, which come first. Pick coefficients by name.",
                 ),
             ],
         ),

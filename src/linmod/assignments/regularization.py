@@ -86,10 +86,16 @@ def signed_violations(Z: Floats, y: Floats, b: Floats, penalty: float) -> Floats
 
 
 def lasso(
-    Z: Floats, y: Floats, penalty: float, *, add_back: bool = True, signed: bool = True
+    Z: Floats,
+    y: Floats,
+    penalty: float,
+    *,
+    add_back: bool = True,
+    signed: bool = True,
+    cycles: int = 200,
 ) -> Floats:
     b = np.zeros(Z.shape[1])
-    for _ in range(200):
+    for _ in range(cycles):
         for j in range(len(b)):
             slope = Z[:, j] @ (y - Z @ b) / len(y) + add_back * b[j]
             b[j] = soft(slope, penalty) if signed else max(slope - penalty, 0)
@@ -218,6 +224,11 @@ assignment = Assignment(
                     lambda: ridge_error(0.1 / 13).sum(),
                     "Your penalty is too weak by a factor of n. The objective has RSS/2n.",
                 ),
+                Mistake(
+                    lambda: ridge_error() @ [1, 25],
+                    "Your errors are too large. `rng.normal` takes a standard deviation, not a "
+                    "variance.",
+                ),
             ],
         ),
         Function(
@@ -264,6 +275,11 @@ assignment = Assignment(
                     partial(lasso, add_back=False),
                     "One fault is left: the residual already has predictor j's contribution "
                     "subtracted, so each update forgets the last.",
+                ),
+                Mistake(
+                    partial(lasso, cycles=1),
+                    "This is the result of one cycle. If you stop when b no longer changes, "
+                    "compare it with a copy: `old = b` makes none.",
                 ),
             ],
         ),

@@ -110,6 +110,11 @@ def median_against_mean(wide: float = 5.0, *, whole_samples: bool = False) -> fl
     return float(np.median(y, axis=1).var() / ((0.9 + 0.1 * wide**2) / 25))
 
 
+def education_slope() -> float:
+    fit = lm.m_estimate("prestige ~ income + education", lm.datasets.load("duncan"), psi="bisquare")
+    return float(fit.coef["education"])
+
+
 assignment = Assignment(
     "Robust regression",
     [
@@ -216,6 +221,10 @@ assignment = Assignment(
             mistakes=[
                 Mistake(partial(occupations, "huber"), "This is Huber's estimate, the default."),
                 Mistake(occupations_by_least_squares, "This slope is from least squares."),
+                Mistake(
+                    lambda: (education_slope(), occupations()[1]),
+                    "The occupation is right. The slope is that of the other predictor.",
+                ),
             ],
         ),
         Simulation(

@@ -129,6 +129,11 @@ def search_df() -> float:
     return mean_square_of_largest(signed=False)
 
 
+def places_among_the_rest(X: Floats, y: Floats, steps: int) -> list[int]:
+    chosen = forward(X, y, steps)
+    return [j - 1 - sum(earlier < j for earlier in chosen[:step]) for step, j in enumerate(chosen)]
+
+
 assignment = Assignment(
     "Choosing predictors",
     [
@@ -231,6 +236,10 @@ assignment = Assignment(
                     lambda: salary_terms(how="stepwise"),
                     "A greedy search stops here, but another subset has a lower BIC.",
                 ),
+                Mistake(
+                    lambda: salary_terms() | {"Intercept"},
+                    "The intercept is in every model, and is not one of the predictors.",
+                ),
             ],
         ),
         Function(
@@ -255,6 +264,11 @@ assignment = Assignment(
                     lambda X, y, steps: sorted(forward(X, y, steps)),
                     "These are the right columns. List them in the order in which they entered.",
                 ),
+                Mistake(
+                    places_among_the_rest,
+                    "These are places in the list of columns that were left. Give each column's "
+                    "number in X.",
+                ),
             ],
         ),
         Simulation(
@@ -271,6 +285,10 @@ assignment = Assignment(
                 ),
                 Mistake(lambda: search_df() / 10, "Sum the ten covariances; do not average them."),
                 Mistake(signed_search_df, "A large negative entry can be the best one to keep."),
+                Mistake(
+                    lambda: (10 * search_df()) ** 0.5,
+                    "This sums correlations. The definition has covariances.",
+                ),
             ],
         ),
         Function(

@@ -246,6 +246,10 @@ assignment = Assignment(
                     (SLOPE_SD, -4.5 / np.sqrt(28.5)),
                     "The spread of your x is right, but not its mean. Where does `range` start?",
                 ),
+                Mistake(
+                    (SLOPE_SD / 2, CORRELATION),
+                    "Your errors have variance 1. Give `rng.normal` their standard deviation.",
+                ),
             ],
         ),
         Choice(

@@ -118,6 +118,7 @@ assignment = Assignment(
                     0.75, "This is the power of μ in the standard deviation, which g must undo."
                 ),
                 Mistake(-0.75, "This is the power in the derivative of g. Integrate it."),
+                Mistake(0.5, "The square root suits a variance that is proportional to μ itself."),
             ],
         ),
         Function(
@@ -297,6 +298,11 @@ assignment = Assignment(
                     1.0,
                     "The totals agree on the logarithmic scale, or after a correction. Compare the "
                     "naive predictions with y itself.",
+                ),
+                Mistake(
+                    np.exp(-(0.64**2) / 2),
+                    "Your errors are too small. `rng.normal` takes a standard deviation, not a "
+                    "variance.",
                 ),
             ],
         ),

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from linmod._legible import legible
 from linmod.grading._checks import load_assignment
-from linmod.grading._judge import judge, request_for
+from linmod.grading._judge import follow_up, judge, request_for
 from linmod.grading._public_checks import unpack
 from linmod.grading._render import as_html, as_text
 from linmod.grading._runner import active_marker, collect
@@ -42,11 +43,16 @@ def checker(
     if (shell := _shell()) and _under_pytest():
         shell.events.register("pre_run_cell", _remember_cell)
 
+    seed = int.from_bytes(os.urandom(4))  # Fresh inputs each time the set-up cell runs.
+
     def check(question: str) -> None:
         """Show a verdict on the answer to the question with this id, such as "q1"."""
         asked = checks.question(question)
-        key = checks.key(asked, 0)
-        _show(judge(asked, key, collect(sys._getframe(1).f_globals, request_for(asked, key))))
+        key, namespace = checks.key(asked, seed), sys._getframe(1).f_globals
+        answer = collect(namespace, request_for(asked, key))
+        if further := follow_up(asked, key, answer):
+            answer = replace(answer, probed=collect(namespace, further).results)
+        _show(judge(asked, key, answer))
 
     return check
 

@@ -7,19 +7,16 @@ import importlib
 import os
 import pkgutil
 import sys
-import threading
 import traceback
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
 
 from linmod._errors import LinmodError, unknown_name
-from linmod.grading._keys import Key, make_key
+from linmod.grading._keys import KEY_LOCK, Key, make_key
 from linmod.grading._questions import Assignment, Choice, Function, Question, Simulation, Value
 
 _BUILT_IN = "linmod.assignments"
-# Making a key changes the process's warning filters, so threads take turns.
-_KEY_LOCK = threading.RLock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +41,11 @@ class Checks:
         return sum(question.points for question in self.questions)
 
     @property
+    def grading_seed(self) -> int:
+        """Known only to those who hold the checks file, and never the 0 of its public checks."""
+        return 1 + int(self.fingerprint[:12] or "0", 16)
+
+    @property
     def secrets(self) -> list[Path]:
         """What a running notebook must not read."""
         return [] if self.path is None else [self.path.parent if self.built_in else self.path]
@@ -59,7 +61,7 @@ class Checks:
         if not isinstance(question, Function | Value | Simulation | Choice):
             return self.keys.get((question.id, 0))
         slot = (question.id, seed if isinstance(question, Function) else 0)
-        with _KEY_LOCK:
+        with KEY_LOCK:
             if slot not in self.keys:
                 self.keys[slot] = make_key(question, seed)
             return self.keys[slot]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from linmod.grading._describe import is_array
 from linmod.grading._keys import Key
 from linmod.grading._verdict import Verdict
 
@@ -32,8 +33,8 @@ def judge_choice(wrong: Verdict, key: Key, value: object) -> Verdict:
 
 
 def _letters(value: object) -> set[str]:
-    if isinstance(value, np.ndarray):
-        value = value.ravel().tolist()
+    if is_array(value):
+        value = np.asarray(value, dtype=object).ravel().tolist()
     items: Any = value if isinstance(value, list | tuple | set | frozenset) else [value]
     if not all(isinstance(item, str) for item in items):
         return set()

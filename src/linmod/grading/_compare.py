@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from linmod._errors import listing
 from linmod._lazy import has_pandas, pd
-from linmod.grading._describe import describe, describe_shape, is_labelled
+from linmod._types import Floats
+from linmod.grading._describe import describe, describe_shape, is_array, is_labelled
 
 
 class WrongForm(Exception):
@@ -37,7 +38,7 @@ def conform(answer: Any, reference: Any) -> Any:
         return _as_set(answer, reference)
     if isinstance(reference, tuple):
         return _as_parts(answer, reference)
-    if isinstance(reference, list) and _grid(reference) is None:
+    if isinstance(reference, list) and grid(reference) is None:
         return _as_parts(answer, reference)
     return _as_array(_aligned(answer, reference), reference)
 
@@ -54,13 +55,26 @@ def differences(answer: Any, reference: Any, tolerance: Tolerance) -> list[str]:
     got, wanted = conform(answer, reference), conform(reference, reference)
     if isinstance(wanted, tuple | dict):
         keys = wanted if isinstance(wanted, dict) else range(len(wanted))
-        return [_part(key, wanted) for key in keys if not _same(got[key], wanted[key], tolerance)]
+        return [
+            part_name(key, wanted) for key in keys if not _same(got[key], wanted[key], tolerance)
+        ]
     return [] if _same(got, wanted, tolerance) else [""]
+
+
+def numbers_in(value: Any) -> Floats | None:
+    """All the numbers of an answer in one vector; None if it holds anything else."""
+    if isinstance(value, dict):
+        value = tuple(value[key] for key in sorted(value, key=str))
+    if (array := grid(value)) is not None:
+        return array.ravel() if array.dtype == float else None
+    parts = [numbers_in(part) for part in value] if isinstance(value, tuple | list) else [None]
+    found = [part for part in parts if part is not None]
+    return np.concatenate(found) if len(found) == len(parts) else None
 
 
 def is_rounded(answer: Any, reference: Any) -> bool:
     """Whether `answer` is `reference` cut to a few decimals, of which two digits survive."""
-    got, wanted = _grid(answer), _grid(reference)
+    got, wanted = grid(answer), grid(reference)
     if got is None or wanted is None or not (got.dtype == wanted.dtype == float):
         return False
     return agrees(got, wanted, Tolerance(rtol=0.05)) and any(
@@ -70,7 +84,7 @@ def is_rounded(answer: Any, reference: Any) -> bool:
 
 def is_percentage(answer: Any, reference: Any, tolerance: Tolerance) -> bool:
     """Whether `reference` could be a proportion, and `answer` is a hundred times it."""
-    got, wanted = _grid(answer), _grid(reference)
+    got, wanted = grid(answer), grid(reference)
     if got is None or wanted is None or not (got.dtype == wanted.dtype == float):
         return False
     could_be = bool(np.all((wanted > tolerance.atol) & (wanted <= 1)))
@@ -102,7 +116,7 @@ def _folded(item: object) -> object:
     return " ".join(item.split()).casefold() if isinstance(item, str) else item
 
 
-def _part(key: Any, whole: object) -> str:
+def part_name(key: Any, whole: object) -> str:
     return f"the entry {key!r}" if isinstance(whole, dict) else f"part {key + 1}"
 
 
@@ -123,22 +137,30 @@ def _as_dict(answer: Any, reference: dict[Any, Any]) -> dict[Any, Any]:
         raise WrongForm(describe(answer), wanted)
     if answer.keys() != reference.keys():
         raise WrongForm(f"a dict with the keys {listing(list(answer), most=8)}", wanted)
-    return {k: _conform_part(answer[k], v, _part(k, reference)) for k, v in reference.items()}
+    return {k: _conform_part(answer[k], v, part_name(k, reference)) for k, v in reference.items()}
 
 
 def _as_parts(answer: Any, reference: tuple[Any, ...] | list[Any]) -> tuple[Any, ...]:
-    if _is_array(answer):
+    if is_array(answer):
         rows = np.atleast_1d(np.squeeze(np.asarray(answer)))
         answer = list(rows) if len(rows) == len(reference) else answer
     if not isinstance(answer, tuple | list) or len(answer) != len(reference):
         raise WrongForm(describe(answer), f"a tuple of {len(reference)} parts")
-    return tuple(_conform_part(answer[i], v, _part(i, reference)) for i, v in enumerate(reference))
+    return tuple(
+        _conform_part(answer[i], v, part_name(i, reference)) for i, v in enumerate(reference)
+    )
 
 
 def _as_set(answer: Any, reference: Iterable[Any]) -> set[Any]:
-    if _is_array(answer):
-        answer = np.ravel(answer).tolist()
+    if is_array(answer):
+        answer = np.asarray(answer, dtype=object).ravel().tolist()
     items = [answer] if isinstance(answer, str | numbers.Real) else answer
+    # `np.where` gives its array inside a tuple, and a table's cell may hold a whole collection.
+    is_wrapped = isinstance(items, tuple | list) and len(items) == 1
+    if is_wrapped and not any(isinstance(item, tuple) for item in reference):
+        (inner,) = items
+        if is_array(inner) or isinstance(inner, set | frozenset | list | tuple):
+            return _as_set(inner, reference)
     spelling = {_folded(item): item for item in reference}
     try:
         if isinstance(items, set | frozenset | list | tuple):
@@ -146,12 +168,6 @@ def _as_set(answer: Any, reference: Iterable[Any]) -> set[Any]:
     except TypeError:
         pass
     raise WrongForm(describe(answer), "a set or list")
-
-
-def _is_array(value: object) -> bool:
-    return isinstance(value, np.ndarray) or (
-        has_pandas() and isinstance(value, pd.Series | pd.Index)
-    )
 
 
 def _hashable(item: object) -> object:
@@ -177,7 +193,9 @@ def _aligned(answer: Any, reference: Any) -> Any:
 
 
 def _as_array(answer: Any, reference: Any) -> Any:
-    got, wanted = _grid(answer), _grid(reference)
+    if isinstance(answer, set | frozenset) and len(answer) == 1:  # One item has only one order.
+        answer = list(answer)
+    got, wanted = grid(answer), grid(reference)
     if wanted is None:
         raise WrongForm(describe(answer), "a number, text, array, tuple, set or dict")
     form = describe_shape(wanted)
@@ -192,7 +210,7 @@ def _as_array(answer: Any, reference: Any) -> Any:
     return got.item() if wanted.ndim == 0 else got
 
 
-def _grid(value: Any) -> NDArray[Any] | None:
+def grid(value: Any) -> NDArray[Any] | None:
     """`value` as an array of floats, of booleans, or of objects if it holds text; else None."""
     if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
         return np.asarray(value, dtype=bool if value.dtype == bool else float)

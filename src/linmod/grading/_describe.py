@@ -16,6 +16,15 @@ def is_labelled(value: object) -> TypeGuard[pd.Series[Any] | pd.DataFrame]:
     return has_pandas() and isinstance(value, pd.Series | pd.DataFrame)
 
 
+def is_array(value: object) -> bool:
+    """Whether it is one of the containers of NumPy or pandas."""
+    return (
+        isinstance(value, np.ndarray)
+        or is_labelled(value)
+        or (has_pandas() and isinstance(value, pd.Index | pd.api.extensions.ExtensionArray))
+    )
+
+
 def describe(value: object) -> str:
     if value is None or isinstance(value, bool):
         return f"`{value}`"
@@ -28,6 +37,10 @@ def describe(value: object) -> str:
             "ellipsis": "still `...`",
             "function": "a function",
             "method": "an uncalled method",
+            "builtin_function_or_method": "an uncalled function or method",
+            **dict.fromkeys(
+                ("generator", "map", "zip", "filter"), "an iterator that `list` has not yet run"
+            ),
         }
         return kinds.get(value.type_name, f"an object of type `{value.type_name}`")
     if isinstance(value, np.ndarray) or is_labelled(value):
@@ -53,6 +66,11 @@ def describe_shape(wanted: NDArray[Any]) -> str:
 
 def describe_call(name: str, arguments: tuple[Any, ...]) -> str:
     return f"`{name}({', '.join(map(_argument, arguments))})`"
+
+
+def written_out(value: object) -> str:
+    """Code that makes a small input."""
+    return f"np.array({value.tolist()})" if isinstance(value, np.ndarray) else repr(value)
 
 
 def _argument(value: object) -> str:

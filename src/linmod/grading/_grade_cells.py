@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 from linmod.grading._by_hand import Written
 from linmod.grading._checks import Checks
-from linmod.grading._judge import failed, judge, request_for
+from linmod.grading._hints import about_error
+from linmod.grading._judge import failed, follow_up, judge, request_for
 from linmod.grading._judge_by_hand import judge_by_hand
 from linmod.grading._runner import Answer, CellResult, Request, Run, Runner
 from linmod.grading._verdict import Verdict
@@ -34,12 +35,19 @@ def requests(checks: Checks, seed: int) -> list[Request]:
 
 def grade_cells(runner: Runner, checks: Checks, cells: Sequence[str], seed: int = 0) -> Graded:
     """Cells are numbered from 1; "" keeps a Markdown cell's number. Safe to call from threads."""
-    run = runner.run(cells, requests(checks, seed), files=checks.files, seed=seed)
+
+    def further(request: Request, answer: Answer) -> Request | None:
+        question = checks.question(request.id)
+        return follow_up(question, checks.key(question, seed), answer)
+
+    asked = requests(checks, seed)
+    run = runner.run(cells, asked, files=checks.files, seed=seed, follow_up=further)
     verdicts = []
     for question in checks.questions:
         answer = run.answers[question.id]
-        verdict = judge(question, checks.key(question, seed), answer)
-        verdicts.append(_with_cause(verdict, answer, cells, run))
+        key = checks.key(question, seed)
+        verdict, is_choice = judge(question, key, answer), key is not None and key.kind == "choice"
+        verdicts.append(_with_cause(verdict, answer, cells, run, is_choice=is_choice))
     return Graded(tuple(verdicts), run)
 
 
@@ -54,13 +62,16 @@ def with_written(graded: Graded, checks: Checks, cells: Sequence[str]) -> Graded
     return replace(graded, verdicts=tuple(verdicts))
 
 
-def _with_cause(verdict: Verdict, answer: Answer, cells: Sequence[str], run: Run) -> Verdict:
+def _with_cause(
+    verdict: Verdict, answer: Answer, cells: Sequence[str], run: Run, *, is_choice: bool
+) -> Verdict:
     """Where a failed cell is why an answer is missing, report that cell's own error."""
     if verdict.outcome == "unanswered":
         cell = _failed_cell_defining(verdict.name, cells, run, answer)
         if cell and cell.problem:
             opening = f"Cell {cell.number} should define `{verdict.name}`, but stopped early."
-            verdict = failed(verdict, cell.problem, opening)
+            advice = about_error(cell.problem, is_choice=is_choice)
+            verdict = failed(verdict, cell.problem, f"{opening} {advice}".strip())
     missing = re.search(r"NameError: name '(\w+)' is not defined\Z", verdict.traceback)
     cell = _failed_cell_defining(missing[1], cells, run) if missing else None
     if cell and cell.problem and cell.problem.traceback != verdict.traceback:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,10 +14,9 @@ from linmod.grading._compare import (
     agrees,
     conform,
     differences,
-    is_percentage,
-    is_rounded,
 )
 from linmod.grading._describe import describe, describe_call
+from linmod.grading._hints import Attempt, about_failure, about_form, about_value
 from linmod.grading._judge_by_hand import judge_by_hand
 from linmod.grading._keys import Key, Raised
 from linmod.grading._questions import Question
@@ -33,6 +32,19 @@ def request_for(question: Question, key: Key | None) -> Request:
     return Request(question.id, question.name, key.calls, key.forbid)
 
 
+def follow_up(question: Question, key: Key | None, answer: Answer) -> Request | None:
+    """More calls, whose results are the answer's `probed`, if it is wrong for no known reason."""
+    if key is None or not answer.results or answer.shortcuts:
+        return None
+    trials = list(zip(answer.results, key.expected[: key.trials], strict=False))
+    if any(result.problem for result, _ in trials) or answer.is_blank:
+        return None
+    if all(_matches(*trial, key) for trial in trials) or _matching_hint(key, answer.results, 0):
+        return None
+    calls = [probe.call for probe in key.probes()]
+    return Request(question.id, question.name, calls, brief=True) if calls else None
+
+
 def judge(question: Question, key: Key | None, answer: Answer) -> Verdict:
     if isinstance(question, ByHand):
         return judge_by_hand(question, answer)
@@ -45,6 +57,8 @@ def judge(question: Question, key: Key | None, answer: Answer) -> Verdict:
         return replace(wrong, outcome="unanswered", message=message)
     if answer.is_blank:
         message = f"Replace the placeholder in `{name}` with your answer, and run that cell."
+        if key and key.kind == "choice":
+            message += " Letters go in quotes: without them the cell stops with a NameError."
         return replace(wrong, outcome="unanswered", message=message)
     if key is None:
         message = f"`{name}` is defined. This notebook cannot tell whether it is right."
@@ -58,22 +72,29 @@ def judge(question: Question, key: Key | None, answer: Answer) -> Verdict:
         used = " and ".join(f"`{shortcut}`" for shortcut in answer.shortcuts)
         message = f"`{name}` uses {used}. This question asks you to work without that."
         return replace(wrong, outcome="shortcut", message=message)
-    return judge_results(wrong, key, answer.results if key.calls else [CallResult(answer.value)])
+    results = answer.results if key.calls else [CallResult(answer.value)]
+    return judge_results(wrong, key, results, answer)
 
 
-def judge_results(wrong: Verdict, key: Key, results: Sequence[CallResult]) -> Verdict:
+def judge_results(
+    wrong: Verdict, key: Key, results: Sequence[CallResult], answer: Answer | None = None
+) -> Verdict:
+    """With the `answer` that the results came from, a refusal also says what is amiss."""
     untried = CallResult(problem=Problem("skipped", "It was not tried."))
     results = [*results, *[untried] * len(key.expected)][: len(key.expected)]
-    for index, result in enumerate(results):
-        if (refusal := _refusal(wrong, key, index, result)) is None:
+    for index in _order(key, results):
+        if (found := _refusal(wrong, key, index, results[index])) is None:
             continue
+        refusal, explain = found
         if hint := _matching_hint(key, results, index):
             return replace(refusal, outcome="mistake", message=hint, mistake=hint)
+        sentences = [refusal.message]
         if index >= key.trials:
             edge = key.edge_cases[index - key.trials]
-            opening = f"It is right on ordinary inputs, but it fails on {edge}."
-            return replace(refusal, message=f"{opening} {refusal.message}")
-        return refusal
+            sentences.insert(0, f"It is right on ordinary inputs, but it fails on {edge}.")
+        if answer and explain:
+            sentences.append(explain(Attempt(wrong.name, key, results, index, answer)))
+        return replace(refusal, message=" ".join(filter(None, sentences)))
     if any(result.changed_arguments for result in results):
         message = (
             f"`{wrong.name}` returns the right result but changes its arguments, which would "
@@ -93,28 +114,38 @@ def failed(verdict: Verdict, problem: Problem, opening: str) -> Verdict:
     )
 
 
-def _refusal(wrong: Verdict, key: Key, index: int, result: CallResult) -> Verdict | None:
-    """What is wrong with one result, if anything."""
+def _order(key: Key, results: Sequence[CallResult]) -> list[int]:
+    """The smallest failing input is reported, unless a call has cut the others short."""
+    if any(result.problem and result.problem.kind != "error" for result in results):
+        return list(range(len(results)))
+    return [*key.by_size, *range(key.trials, len(results))]
+
+
+def _refusal(
+    wrong: Verdict, key: Key, index: int, result: CallResult
+) -> tuple[Verdict, Callable[[Attempt], str] | None] | None:
+    """What is wrong with one result, if anything, and how to find out more."""
     arguments = key.calls[index] if key.calls else ()
     subject = describe_call(wrong.name, arguments) if key.calls else f"`{wrong.name}`"
     if result.problem:
         ending = "raised an error" if result.problem.kind == "error" else "did not finish"
-        return failed(wrong, result.problem, f"{subject} {ending}.")
+        return failed(wrong, result.problem, f"{subject} {ending}."), about_failure
     if key.calls and result.value is None:
         how = "prints but returns nothing" if result.output.strip() else "returns `None`"
-        return replace(wrong, message=f"`{wrong.name}` {how}. End it with `return` and the result.")
+        message = f"`{wrong.name}` {how}. End it with `return` and the result."
+        return replace(wrong, message=message), None
     try:
         complaint = _complaint(key, result.value, key.expected[index], arguments)
     except WrongForm as error:
         what = f"the result of {subject}" if key.calls else subject
         what = f"{error.part} of {what}" if error.part else what
         complaint = f"{what[0].upper()}{what[1:]} is {error.got}, but should be {error.wanted}."
-        return replace(wrong, message=complaint)
+        return replace(wrong, message=complaint), about_form
     if complaint is None:
         return None
     verb = "does not return" if key.calls else "does not have"
     aim = "an acceptable value" if key.accept else "the right value"
-    return replace(wrong, message=f"{subject} {verb} {aim}. {complaint}".strip())
+    return replace(wrong, message=f"{subject} {verb} {aim}. {complaint}".strip()), about_value
 
 
 def _complaint(key: Key, value: Any, expected: Any, arguments: tuple[Any, ...]) -> str | None:
@@ -126,17 +157,10 @@ def _complaint(key: Key, value: Any, expected: Any, arguments: tuple[Any, ...]) 
         except Exception:  # An answer so far off that the rule cannot handle it, such as NaN.
             return ""
         return ruling if isinstance(ruling, str) else None if ruling else ""
-    parts = differences(value, expected, key.tolerance)
-    if not parts:
+    if not differences(value, expected, key.tolerance):
         return None
-    notes = [f"Look at {' and '.join(parts)}."] if parts != [""] else []
-    if is_percentage(value, expected, key.tolerance):
-        notes.append("Check its scale: a proportion lies between 0 and 1, and is no percentage.")
-    elif key.kind == "simulation":
-        notes.append(f"A right simulation of the size asked comes within {key.tolerance.atol:g}.")
-    elif is_rounded(value, expected):
-        notes.append("It looks rounded: keep every digit, and compute rather than retype.")
-    return " ".join(notes)
+    within = f"A right simulation of the size asked comes within {key.tolerance.atol:g}."
+    return within if key.kind == "simulation" else ""
 
 
 def _matching_hint(key: Key, results: Sequence[CallResult], failing: int) -> str | None:

@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import copy
+import threading
 import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any, Literal
 
 import numpy as np
 
 from linmod._errors import LinmodError
 from linmod.grading._compare import Tolerance, WrongForm, conform
+from linmod.grading._probes import Probe, make_probes, size
 from linmod.grading._questions import Choice, Function, Simulation, Value
 from linmod.grading._runner import decode, encode
+from linmod.grading._runner.brief import TooLong, briefly
+
+# Running an author's code changes the process's warning filters, so threads take turns.
+KEY_LOCK = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -26,10 +33,10 @@ class Raised:
 
 @dataclass(frozen=True)
 class Key:
-    """Plain data, `accept` aside. `expected` has an entry a call, or a single one for a value.
+    """Plain data, but for `accept` and `probes`.
 
-    `edge_cases` describes the last calls. A choice expects a set of letters, and each of its
-    mistakes is one wrong letter.
+    `expected` has an entry a call, or a single one for a value. `edge_cases` describes the last
+    calls. A choice expects a set of letters, and each of its mistakes is one wrong letter.
     """
 
     kind: Literal["function", "value", "simulation", "choice"]
@@ -40,10 +47,22 @@ class Key:
     edge_cases: tuple[str, ...] = ()
     forbid: tuple[str, ...] = ()
     accept: Callable[..., Any] | None = None
+    probes: Callable[[], Sequence[Probe]] = tuple  # computed when first needed
 
     @property
     def trials(self) -> int:
         return len(self.expected) - len(self.edge_cases)
+
+    @property
+    def by_size(self) -> list[int]:
+        """The positions of the random trials, from the smallest input to the largest."""
+        calls = self.calls or [()]
+        return sorted(range(self.trials), key=lambda index: size(calls[index]))
+
+    @property
+    def smallest(self) -> int:
+        """The trial that the probes are made from."""
+        return self.by_size[0]
 
 
 def make_key(question: Function | Value | Simulation | Choice, seed: int) -> Key:
@@ -79,6 +98,8 @@ def _referenced_key(question: Function | Value | Simulation, seed: int) -> Key:
             for mistake in question.mistakes
         ]
         key = Key("function", expected, mistakes, Tolerance(), calls, tuple(question.edge_cases))
+        if question.accept is None:
+            key = replace(key, probes=cache(partial(_probes, question, calls[key.smallest])))
     else:
         mistakes = [(mistake.hint, [_value(mistake.wrong)]) for mistake in question.mistakes]
         key = Key("value", [_value(question.reference)], mistakes, Tolerance())
@@ -94,6 +115,23 @@ def _draw_calls(question: Function, seed: int) -> list[tuple[Any, ...]]:
     sources = [question.inputs] * question.trials + list(question.edge_cases.values())
     drawn = [source(rng) if callable(source) else source for source in sources]
     return [_plain(call if isinstance(call, tuple) else (call,)) for call in drawn]
+
+
+def _probes(question: Function, call: tuple[Any, ...]) -> list[Probe]:
+    def reference(call: tuple[Any, ...]) -> Any:
+        try:
+            with briefly(question.reference):
+                value = question.reference(*copy.deepcopy(call))
+            conform(value, value)
+        except (Exception, TooLong):
+            return None
+        return _plain(value)
+
+    with KEY_LOCK, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        try:
+            return make_probes(reference, call)
+        except (ArithmeticError, ValueError, TypeError, LookupError):
+            return []  # An input too odd to vary costs only a hint.
 
 
 def _plain(value: Any) -> Any:

@@ -16,6 +16,7 @@ from linmod.grading._by_hand import ByHand, Plot, Written
 from linmod.grading._checks import Checks
 from linmod.grading._compare import Tolerance
 from linmod.grading._keys import Key, Raised
+from linmod.grading._probes import Probe
 from linmod.grading._questions import Question, stays_inside
 from linmod.grading._runner import decode, encode
 
@@ -78,6 +79,7 @@ def _packed_key(question: Question, key: Key | None) -> dict[str, Any] | None:
         "calls": key.calls,
         "edge_cases": key.edge_cases,
         "forbid": key.forbid,
+        "probes": [vars(probe) for probe in key.probes()],
     }
 
 
@@ -102,6 +104,7 @@ def _unpacked_question(stored: dict[str, Any]) -> Question:
 
 
 def _unpacked_key(stored: dict[str, Any]) -> Key:
+    probes = [Probe(**probe) for probe in stored.get("probes", ())]  # The first release had none.
     mistakes = [
         (
             mistake["hint"],
@@ -117,4 +120,5 @@ def _unpacked_key(stored: dict[str, Any]) -> Key:
         stored["calls"],
         stored["edge_cases"],
         stored["forbid"],
+        probes=lambda: probes,
     )

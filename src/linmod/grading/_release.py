@@ -26,7 +26,7 @@ from linmod.grading._setup_cell import checked_ids, find_setup
 from linmod.grading._written import written_answer
 
 _SEEDS_FOR_CHECKS = range(10)
-_SEEDS_FOR_SOLUTION = range(3)
+_SEEDS_FOR_SOLUTION = range(2)  # and the one that a class is graded on
 
 
 def release(solution: Path, *, execute: bool = False) -> tuple[Checks, list[Path]]:
@@ -91,7 +91,7 @@ def _notebook_faults(checks: Checks, cells: list[Cell], handout: list[Cell]) -> 
     for id in sorted(checked - ids):
         yield f"{id}: the notebook checks it, but the checks file has no such question."
     with Runner(hidden=checks.secrets) as runner:
-        for seed in _SEEDS_FOR_SOLUTION:
+        for seed in (*_SEEDS_FOR_SOLUTION, checks.grading_seed):
             solved = grade_cells(runner, checks, code_of(cells), seed)
             if faults := list(solution_faults(solved, seed)):
                 yield from faults

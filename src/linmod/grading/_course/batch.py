@@ -39,7 +39,7 @@ class Options:
     """`solution` is the published one, if any. `column` names the gradebook's column."""
 
     limits: Limits = field(default_factory=Limits)
-    seed: int = 0
+    seed: int | None = None
     jobs: int | None = None
     gradebook: Path | None = None
     column: str | None = None
@@ -69,10 +69,10 @@ def grade_class(
     """Whatever can be refused is refused before the first notebook runs."""
     progress = progress or Progress()
     solution = read_file(options.solution) if options.solution else None
-    marker = Marker(checks, options.limits, options.seed, solution)
+    seeds = (options.seed, ResultsFolder(out, checks.name).seed, checks.grading_seed)
+    marker = Marker(checks, options.limits, next(s for s in seeds if s is not None), solution)
     report = marker.empty_report()
     ids = [question.id for question in report.questions]
-    ResultsFolder(out, checks.name)
     adjustments = partial(read_latest, out / ADJUSTMENTS, partial(read_adjustments, questions=ids))
     extensions = partial(read_latest, out / EXTENSIONS, read_extensions)
     adjustments()

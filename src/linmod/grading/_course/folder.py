@@ -36,7 +36,8 @@ class ResultsFolder:
             names = (row.get("group") or row["student"] for row in rows if row["file"])
             self.students: list[str] = list(dict.fromkeys(names))
             self._pages = {Path(row["feedback"]).name for row in rows if row["feedback"]}
-        except (KeyError, TypeError) as error:
+            self.seed: int | None = self._stored.get("settings", {}).get("seed")
+        except (KeyError, TypeError, AttributeError) as error:
             raise _damaged(path) from error
         self.markings = {m.fingerprint: m for m in [*finished, *_read_journal(path / JOURNAL)]}
         self._digests: dict[str, str] = {}

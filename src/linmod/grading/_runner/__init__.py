@@ -23,6 +23,7 @@ from linmod.grading._runner.records import (
     Request,
     Run,
     RunnerError,
+    Variables,
 )
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ __all__ = [
     "Run",
     "Runner",
     "RunnerError",
+    "Variables",
     "active_marker",
     "collect",
     "decode",

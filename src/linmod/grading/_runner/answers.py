@@ -9,6 +9,7 @@ from dataclasses import replace
 from types import FunctionType
 from typing import Any
 
+from linmod.grading._runner.brief import briefly
 from linmod.grading._runner.decoder import DecodeError, decode
 from linmod.grading._runner.encoder import encode
 from linmod.grading._runner.history import definition
@@ -16,6 +17,7 @@ from linmod.grading._runner.output import captured, printable
 from linmod.grading._runner.records import Answer, CallResult, Opaque, Request
 from linmod.grading._runner.shortcuts import Shortcuts
 from linmod.grading._runner.tracebacks import describe
+from linmod.grading._runner.variables import variables_of
 
 _CALL_OUTPUT_CHARS = 2000
 _SOURCE_CHARS = 20_000
@@ -47,10 +49,11 @@ def collect_in_steps(namespace: Mapping[str, Any], request: Request) -> Iterator
         shortcuts=shortcuts.used,
         source=printable((_function_source(value, namespace) or source)[:_SOURCE_CHARS]),
         cell=cell,
+        variables=variables_of(value, namespace),
     )
     yield answer
     for arguments in (request.calls or ()) if answer.callable else ():
-        result = _call(drawing or value, arguments, namespace, shortcuts)
+        result = _call(drawing or value, arguments, namespace, shortcuts, brief=request.brief)
         answer = replace(answer, results=(*answer.results, result), shortcuts=shortcuts.used)
         yield answer
 
@@ -66,6 +69,8 @@ def _call(
     arguments: tuple[Any, ...],
     namespace: Mapping[str, Any],
     shortcuts: Shortcuts,
+    *,
+    brief: bool,
 ) -> CallResult:
     # Copying through the codec gives a function the same inputs in a notebook as in the grader.
     sent = encode(tuple(arguments), strict=True)
@@ -73,7 +78,7 @@ def _call(
     # A verdict must not depend on whether the caller turns warnings into errors.
     with captured(_CALL_OUTPUT_CHARS) as output, warnings.catch_warnings(action="ignore"):
         try:
-            with shortcuts.watching():
+            with briefly(function) if brief else shortcuts.watching():
                 value = function(*copies)
         except KeyboardInterrupt:
             raise

@@ -110,6 +110,7 @@ class Submission:
         steps = collect_in_steps(self._shell.user_ns, request)
         answer = next(steps)
         facts = {name: getattr(answer, name) for name in ("found", "callable", "source", "cell")}
+        facts |= vars(answer.variables)
         self._send("answer", answer.value, shortcuts=answer.shortcuts, **facts)
         for answer in steps:
             result = answer.results[-1]

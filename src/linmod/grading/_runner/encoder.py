@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import base64
+import math
 import numbers
 import re
-from collections.abc import Iterable, KeysView, Mapping, ValuesView
+from collections.abc import Iterable, KeysView, Mapping, Sequence, Set, ValuesView
 from decimal import Decimal
 from json import JSONEncoder
 from typing import Any
@@ -102,15 +103,30 @@ class _Encoder:
             return ["dict", self.each(value.keys(), depth), self.each(value.values(), depth)]
         if isinstance(value, tuple):
             return ["tuple", self.each(value, depth)]
-        if isinstance(value, list | range | KeysView | ValuesView):
+        if isinstance(value, Sequence | KeysView | ValuesView) and not isinstance(
+            value, bytes | bytearray
+        ):
             return ["list", self.each(value, depth)]
-        if isinstance(value, set | frozenset):
+        if isinstance(value, Set):
             return ["frozenset" if isinstance(value, frozenset) else "set", self.each(value, depth)]
         if isinstance(value, np.ndarray):
             return self.array(value, depth)
-        if has_pandas():
+        if has_pandas() and isinstance(
+            value, pd.DataFrame | pd.Series | pd.Index | pd.api.extensions.ExtensionArray
+        ):
             return self.labelled(value, depth)
-        raise TypeError
+        return self.foreign(value, depth)
+
+    def foreign(self, value: Any, depth: int) -> list[Any]:
+        """Another library's array or table, such as SciPy's sparse ones or those of Polars."""
+        is_sparse = hasattr(type(value), "toarray")
+        if self.strict or not (is_sparse or hasattr(type(value), "__array__")):
+            raise TypeError
+        self.spend(math.prod(getattr(value, "shape", ())))
+        array = np.asarray(value.toarray() if is_sparse else value)
+        if isinstance(value, np.generic):  # Its array would hold it again.
+            raise TypeError
+        return self.array(array, depth)
 
     def array(self, value: Any, depth: int) -> list[Any]:
         # Asking for np.ma imports it.
@@ -137,9 +153,7 @@ class _Encoder:
             return ["multiindex", self.each(levels, depth)]
         if isinstance(value, pd.Index):
             return ["index", self.column(value, depth), self.tree(value.name, depth + 1)]
-        if isinstance(value, pd.api.extensions.ExtensionArray):
-            return self.column(pd.Series(value), depth)
-        raise TypeError
+        return self.column(pd.Series(value), depth)
 
     def column(self, values: Any, depth: int) -> list[Any]:
         dtype = values.dtype

@@ -29,7 +29,7 @@ def definition(namespace: Mapping[str, Any], name: str) -> Definition | None:
         return None
     for number in range(len(cells) - 1, 0, -1):
         if isinstance(cells[number], str) and name in cells[number]:
-            source, statements = _parsed(cells[number])
+            source, statements = parsed(cells[number])
             if any(name in assigned(statement) for statement in statements):
                 return Definition(number, source, statements)
     return None
@@ -51,14 +51,14 @@ def assigned(node: ast.AST) -> Iterator[str]:
             yield from assigned(child)
 
 
-def _parsed(source: str) -> tuple[str, list[ast.stmt]]:
+def parsed(source: str) -> tuple[str, list[ast.stmt]]:
     try:
         with warnings.catch_warnings(action="ignore"):
             statements = ast.parse(source).body
-    except (SyntaxError, ValueError, RecursionError):
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
         return source, []
     match statements:
         case [ast.Expr(ast.Call(ast.Attribute(attr="run_cell_magic"), [magic, _, body]))]:
             if getattr(magic, "value", None) in _WRAPPING_MAGICS:
-                return _parsed(str(getattr(body, "value", "")))
+                return parsed(str(getattr(body, "value", "")))
     return source, statements

@@ -28,7 +28,8 @@ def pack_request(request: Request) -> bytes:
     """Raises if the inputs are not plain data, or too large."""
     calls = None if request.calls is None else [tuple(call) for call in request.calls]
     fields = {"id": request.id, "name": request.name, "forbidden": list(request.forbidden)}
-    return _line("collect", fields | {"figure": request.figure}, encode(calls, strict=True))
+    options = {"figure": request.figure, "brief": request.brief}
+    return _line("collect", fields | options, encode(calls, strict=True))
 
 
 def _line(kind: str, fields: Mapping[str, object], payload: bytes) -> bytes:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -42,6 +42,7 @@ class Request:
     calls: Sequence[tuple[Any, ...]] | None = None  # None asks for a value; plain data only
     forbidden: Sequence[str] = ()  # dotted names of packages, modules or functions
     figure: bool = False  # asks for a picture, as the result of one call
+    brief: bool = False  # the calls only serve a hint, and a long one is cut short
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,15 @@ class CallResult:
 
 
 @dataclass(frozen=True)
+class Variables:
+    """The names that a function takes, those that it never reads, and the global data it reads."""
+
+    parameters: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+    outside: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Answer:
     """What a notebook holds under a requested name."""
 
@@ -85,6 +95,8 @@ class Answer:
     source: str = ""  # the function, or else the cell that last assigned the name
     cell: int | None = None  # that cell's number
     problem: Problem | None = None  # a time-out or crash before the value could be read
+    variables: Variables = Variables()
+    probed: tuple[CallResult, ...] = ()  # one for each call of the follow-up, if there was one
 
     @property
     def is_blank(self) -> bool:
@@ -92,6 +104,10 @@ class Answer:
         if self.results:
             return all(result.is_blank for result in self.results)
         return _is_placeholder(self.value)
+
+
+FollowUp = Callable[[Request, Answer], Request | None]
+"""On the judge's side: what more to ask about an answer."""
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from linmod.grading._runner.children import START_SECONDS, Forking, Spawning, St
 from linmod.grading._runner.decoder import DecodeError
 from linmod.grading._runner.guards import explain
 from linmod.grading._runner.messages import pack
-from linmod.grading._runner.records import Confinement, Limits, Request, Run, RunnerError
+from linmod.grading._runner.records import Confinement, FollowUp, Limits, Request, Run, RunnerError
 from linmod.grading._runner.session import Session
 from linmod.grading._runner.settings import Settings
 from linmod.grading._runner.watched_child import StoppedError, Watched
@@ -85,12 +85,13 @@ class Runner:
         *,
         files: Mapping[str, Path | bytes] | None = None,
         seed: int = 0,
+        follow_up: FollowUp | None = None,
     ) -> Run:
         """Run code cells, numbered from 1; pass "" for a Markdown cell to keep its number."""
         # Not the seed itself, with which a notebook's random numbers could match the inputs.
         own_seed = int.from_bytes(hashlib.sha256(f"notebook {seed}".encode()).digest()[:4])
         with self._turn:
-            session = Session(cells, requests, self.limits)
+            session = Session(cells, requests, self.limits, follow_up)
             return session.run(lambda: self._child(files or {}, own_seed))
 
     def _start(self) -> tuple[Path, Starter]:

@@ -17,10 +17,12 @@ from linmod.grading._runner.records import (
     Answer,
     CallResult,
     CellResult,
+    FollowUp,
     Limits,
     Problem,
     Request,
     Run,
+    Variables,
 )
 from linmod.grading._runner.watched_child import GARBLED, StoppedError, Watched
 
@@ -32,7 +34,14 @@ class _RestartError(Exception):
 
 
 class Session:
-    def __init__(self, cells: Sequence[str], requests: Sequence[Request], limits: Limits) -> None:
+    def __init__(
+        self,
+        cells: Sequence[str],
+        requests: Sequence[Request],
+        limits: Limits,
+        follow_up: FollowUp | None = None,
+    ) -> None:
+        self._follow_up = follow_up
         self._cells = dict(enumerate(cells, start=1))
         self._requests = {request.id: request for request in requests}
         self._orders = {request.id: pack_request(request) for request in requests}
@@ -130,6 +139,18 @@ class Session:
             answer.found and not answer.is_blank
         ):  # a check above its answer marks nothing
             self._answers[request.id] = answer
+            if further := self._follow_up and self._follow_up(request, answer):
+                self._probe(child, further, answer)
+
+    def _probe(self, child: Watched, request: Request, answer: Answer) -> None:
+        """The answer is already recorded, so whatever happens here costs only a hint."""
+        child.send(pack_request(request))
+        try:
+            calls = request.calls if self._next(child, "answer").get("callable", bool) else ()
+            results = tuple(_result(self._next(child, "result")) for _ in calls or ())
+        except (StoppedError, DecodeError):
+            raise _RestartError from None
+        self._answers[request.id] = replace(answer, probed=results)
 
     def _next(self, child: Watched, kind: str) -> Message:
         message = child.receive(child.clock() + self._limits.cell_seconds, kind)
@@ -147,7 +168,13 @@ class Session:
             shortcuts=_shortcuts(message, request),
             source=message.text("source"),
             cell=cell if type(cell) is int and cell in self._cells else None,
+            variables=Variables(*(_names(message, field) for field in vars(Variables()))),
         )
+
+
+def _names(message: Message, field: str) -> tuple[str, ...]:
+    names = message.get(field, list)[:20]
+    return tuple(name[:40] for name in names if isinstance(name, str) and name.isidentifier())
 
 
 def _result(message: Message) -> CallResult:
