@@ -85,7 +85,9 @@ def test_missing_infinite_aliased_and_distant_values_take_the_careful_route(samp
 
 def test_a_response_in_another_order_is_matched_by_label(sample):
     X, y = labelled(sample[0]), pd.Series(sample[1], np.arange(N)[::-1])
-    assert_allclose(lm.ols(X, y.sort_index()).coef, lm.ols(X, y).coef, atol=1e-11)
+    with pytest.warns(lm.LinmodWarning, match="matched by label"):
+        fit = lm.ols(X, y.sort_index())
+    assert_allclose(fit.coef, lm.ols(X, y).coef, atol=1e-11)
 
 
 def test_a_nearly_constant_column_is_not_taken_for_the_intercept(sample):

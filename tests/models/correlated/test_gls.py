@@ -35,7 +35,8 @@ def test_a_dropped_row_takes_its_covariances_with_it():
 
 
 def test_variances_alone_give_weighted_least_squares():
-    fit = lm.gls(MODEL, CRIME, cov=CRIME["degrees"][::-1])
+    with pytest.warns(lm.LinmodWarning, match="matched by label"):
+        fit = lm.gls(MODEL, CRIME, cov=CRIME["degrees"][::-1])
     weighted = lm.wls(MODEL, CRIME, weights=1 / CRIME["degrees"])
     assert_allclose(fit.tidy(), weighted.tidy(), rtol=1e-9)
     assert fit.bic == pytest.approx(weighted.bic)
@@ -48,7 +49,8 @@ def test_a_band_matrix_gives_what_the_dense_one_does():
 
 
 def test_a_labelled_matrix_follows_the_rows():
-    fit = lm.gls(MODEL, CRIME.sample(frac=1, random_state=1), cov=pd.DataFrame(OMEGA))
+    with pytest.warns(lm.LinmodWarning, match="matched by label"):
+        fit = lm.gls(MODEL, CRIME.sample(frac=1, random_state=1), cov=pd.DataFrame(OMEGA))
     assert_allclose(fit.tidy(), lm.gls(MODEL, CRIME, cov=OMEGA).tidy(), rtol=1e-8)
 
 
