@@ -40,5 +40,5 @@ def _write_pages(app: Sphinx) -> None:
     app.connect("doctree-resolved", links.from_prose, priority=400)
     app.connect("doctree-resolved", links.from_formulas, priority=400)
     app.connect("html-page-context", links.from_code)
-    app.connect("html-page-context", pages.share_menu, priority=950)
+    app.connect("html-page-context", pages.share_menu, priority=400)  # before the theme
     app.connect("html-collect-pages", listings.source_pages)

@@ -42,7 +42,7 @@ def keep_out_of_menu(app: Sphinx, _doctree: nodes.document) -> None:
 def share_menu(app: Sphinx, name: str, _: str, context: dict[str, Any], _tree: Any) -> None:
     """These pages all show the same menu, and drawing it is most of the cost of writing one."""
     if name.startswith((f"{INDEX}/", "book/source/")):
-        draw = context["generate_toctree_html"]
+        draw = context["toctree"]
 
         def shared(*args: Any, **options: Any) -> Any:
             key = repr((args, options))
@@ -50,7 +50,7 @@ def share_menu(app: Sphinx, name: str, _: str, context: dict[str, Any], _tree: A
                 _menus[key] = draw(*args, **options)
             return _menus[key]
 
-        context["generate_toctree_html"] = shared
+        context["toctree"] = shared
 
 
 def function_page(name: str, function: Callable[..., Any]) -> str:
