@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from linmod import __version__
-from linmod._cli import check, grade, gradescope, new, release, start
+from linmod._cli import check, grade, gradescope, mark, new, release, start
 from linmod._errors import LinmodError
 from linmod._legible import spell_on_standard_streams
 
@@ -19,6 +19,7 @@ app = typer.Typer(
 app.command()(start.start)
 app.command()(check.check)
 app.command()(grade.grade)
+app.command()(mark.mark)
 app.command()(new.new)
 app.command()(release.release)
 app.command()(gradescope.gradescope)

@@ -160,7 +160,8 @@ def _summarise(report: Report, out: Path) -> None:
     unreadable, missing = report.having("unreadable"), report.having("missing")
     reused = f" ({report.reused} unchanged since the last run)" if report.reused else ""
     graded = len(report.having("graded"))
-    _say(f"{graded} graded{reused}, {len(unreadable)} unreadable, {len(missing)} missing.")
+    waiting = f"{len(report.having('unmarked'))} to mark, " if report.having("unmarked") else ""
+    _say(f"{graded} graded{reused}, {waiting}{len(unreadable)} unreadable, {len(missing)} missing.")
     if centre := overview.centre(report):
         _say(f"Mean {centre[0]:.1f} and median {centre[1]:g} of {report.max_score:g} points.")
     for result in unreadable[:10]:

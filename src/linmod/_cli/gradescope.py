@@ -18,7 +18,9 @@ from linmod._cli.grade import (
     Timeout,
 )
 from linmod.grading._checks import load_assignment
+from linmod.grading._course.by_hand.exhibits import by_hand
 from linmod.grading._course.gradescope.bundle import write_bundle
+from linmod.grading._course.gradescope.by_hand import outline
 from linmod.grading._course.late_rule import late_rule
 from linmod.grading._grade_cells import requests
 from linmod.grading._runner import Limits
@@ -60,6 +62,9 @@ def gradescope(
     }
     target = out / "autograder.zip" if out.is_dir() else out
     write_bundle(checks, target, settings, library or [])
-    typer.echo(f"Wrote {target}. Upload it, and set Autograder Points to {checks.max_score:g}.")
+    points = checks.max_score - sum(question.points for question in by_hand(checks))
+    typer.echo(f"Wrote {target}. Upload it, and set Autograder Points to {points:g}.")
+    if by_hand(checks):
+        typer.echo(outline(by_hand(checks)))
     if rule.amount:
         typer.echo(f"Late work loses {rule}. Set the due dates and extensions in Gradescope.")

@@ -25,6 +25,10 @@ def is_check_of(id: str, source: str) -> bool:
     return bool(re.search(_CHECK.format(id=re.escape(id)), source))
 
 
+def has_label(id: str, source: str) -> bool:
+    return bool(re.search(_LABEL.format(id=re.escape(id)), source))
+
+
 def written_answer(id: str, cells: Sequence[str]) -> str:
     """All between the answer's label and the next check, in cells of whatever kind.
 

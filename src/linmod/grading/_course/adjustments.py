@@ -123,7 +123,7 @@ def apply_adjustments(report: Report, adjustments: list[Adjustment]) -> None:
     for result in report.results:
         marks = result.scores | {"": result.score_before_penalty or 0}
         touched = (a.question for a in result.adjustments if a.score or a.change)
-        if any(marks[question] > worth[question] for question in touched):
+        if any(marks.get(question, 0) > worth[question] for question in touched):
             report.warnings.append(f"{result.student} has an adjustment above full marks.")
     if lowered := [result.student for result in report.results if _note_lowered(result)]:
         report.warnings.append(
@@ -136,13 +136,14 @@ def _require_a_mark(result: Result, adjustment: Adjustment) -> None:
     has_mark = adjustment.question in result.scores or (
         not adjustment.question and result.score is not None
     )
-    if adjustment.change is not None and not has_mark:
+    is_coming = bool(result.by_hand) and adjustment.question in ("", *result.by_hand)
+    if adjustment.change is not None and not (has_mark or is_coming):
         raise LinmodError(f"{result.student} has no mark to change. Give a score.")
 
 
 def _note_lowered(result: Result) -> bool:
     """A spreadsheet saves +1 as 1, and then nothing tells a bonus from a mark of 1."""
-    earned = {mark.id: mark.score for mark in result.marking.marks} if result.marking else {}
+    earned = {mark.id: mark.score for mark in result.marks}
     earned[""] = round(sum(earned.values()), 9)
     lowered = [
         f"{a.question or 'The total'} is lowered from {format_number(earned[a.question])} to "

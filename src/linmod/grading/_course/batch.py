@@ -13,6 +13,10 @@ from linmod._errors import LinmodError, listing
 from linmod.grading._checks import Checks
 from linmod.grading._course import matches, pages, upload
 from linmod.grading._course.adjustments import apply_adjustments, read_adjustments
+from linmod.grading._course.by_hand import answers
+from linmod.grading._course.by_hand.exhibits import by_hand
+from linmod.grading._course.by_hand.rubric_marks import RubricMarks
+from linmod.grading._course.by_hand.totals import apply_rubric_marks, warn_of_unmarked
 from linmod.grading._course.entries import Entry, list_entries
 from linmod.grading._course.extensions import EXTENSIONS, read_extensions
 from linmod.grading._course.feedback_zip import feedback_zip
@@ -77,6 +81,7 @@ def grade_class(
     extensions = partial(read_latest, out / EXTENSIONS, read_extensions)
     adjustments()
     extensions()
+    RubricMarks(out)
     rule = late_rule(options.late, out / RULES)
     book = _open_gradebook(checks, out, options)
     roster = Roster(book.people, book.system) if book else Roster()
@@ -99,15 +104,27 @@ def grade_class(
         folder.keep_rule(rule)
         progress.start(report, submissions)
         _Queue(marker, folder, report, progress.advance).work(submissions, pool, runners, jobs)
+        _take_rubric_marks(checks, folder, report)
         matched = matches.match(book, report, roster) if roster.people else {}
         # Read again: the instructor may have added some while the class was graded.
         apply_adjustments(report, adjustments(report))
         apply_late_rule(report, rule, extensions(report), _times(book, matched, report))
+        warn_of_unmarked(report, out)
         filled = upload.fill(book, matched, report) if book else None
         if book and filled and options.gradebook:
             _warn_if_stale(book, folder.is_second_filling(options.gradebook, filled), report)
         _write(folder, report, filled)
     return report
+
+
+def _take_rubric_marks(checks: Checks, folder: ResultsFolder, report: Report) -> None:
+    """Before a group's result is shared out, so that its work is marked once."""
+    if questions := by_hand(checks):
+        folder.write(answers.INDEX, answers.index_bytes(report.title, questions, report.results))
+        answers.remove_other_exhibits(folder.path, report.results)
+        apply_rubric_marks(report, questions, RubricMarks(folder.path))
+    elif (folder.path / answers.INDEX).is_file():
+        folder.write_or_remove(answers.INDEX, None)
 
 
 def _times(
@@ -189,7 +206,7 @@ class _Queue:
             fingerprint = self.marker.fingerprint(work, self.report.confinement["level"])
             if work.notebook is None:
                 self.advance()
-            elif marking := self.folder.markings.get(fingerprint):
+            elif marking := self._earlier(fingerprint):
                 self.marker.complete(result, work, marking)
                 self.report.reused += 1
                 self.advance()
@@ -198,6 +215,12 @@ class _Queue:
                 self.running[future] = (result, work)
             self._collect(until=jobs)  # One waits, ready for the next free thread.
         self._collect(until=0)
+
+    def _earlier(self, fingerprint: str) -> Marking | None:
+        marking = self.folder.markings.get(fingerprint)
+        if marking and by_hand(self.marker.checks):
+            return answers.with_exhibit(self.folder.path, marking)
+        return marking
 
     def _collect(self, until: int) -> None:
         while len(self.running) > until:

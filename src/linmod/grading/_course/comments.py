@@ -19,7 +19,7 @@ _BREAK = r"\s*<br\s*/?>\s*"
 
 
 def comment_lines(result: Result, report: Report) -> list[str]:
-    marks = result.marking.marks if result.marking else ()
+    marks = result.marks
     lines = [result.note_for_student]
     if result.score is not None:
         lines.insert(0, f"{format_number(result.score)} of {report.max_score:g} points.")

@@ -51,7 +51,7 @@ def feedback_zip(report: Report) -> bytes | None:
 def _by_submission(report: Report) -> list[list[Result]]:
     found = defaultdict(list)
     for result in report.results:
-        if result.file:
+        if result.file and result.status != "unmarked":
             found[result.group or result.student].append(result)
     return list(found.values())
 

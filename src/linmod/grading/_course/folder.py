@@ -9,18 +9,20 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from linmod._errors import LinmodError, listing
 from linmod.grading._course.adjustments import ADJUSTMENTS_HEADER
+from linmod.grading._course.by_hand.answers import ANSWERS, exhibit_name
+from linmod.grading._course.by_hand.rubric_marks import RUBRIC_MARKS
 from linmod.grading._course.extensions import EXTENSIONS, EXTENSIONS_HEADER
 from linmod.grading._course.late_rule import RULES, LateRule
 from linmod.grading._course.records import FORMAT, Marking, Report
 
 RESULTS, ADJUSTMENTS, JOURNAL = "results.json", "adjustments.csv", "progress.jsonl"
 _OURS = {RESULTS, ADJUSTMENTS, JOURNAL, "grades.csv", "gradebook.csv", "index.html", "feedback"}
+_OURS |= {ANSWERS, RUBRIC_MARKS}
 _ALSO_OURS = (RULES, EXTENSIONS, "feedback.zip", "adjustments.xlsx", "extensions.xlsx")
 
 
@@ -57,9 +59,11 @@ class ResultsFolder:
             self.write(EXTENSIONS, EXTENSIONS_HEADER)
 
     def remember(self, marking: Marking) -> None:
+        if marking.exhibit:
+            self.write(exhibit_name(marking.fingerprint), json.dumps(marking.exhibit).encode())
         with (self.path / JOURNAL).open("a", encoding="utf-8") as journal:
             # The leading newline closes a line that a kill left half written.
-            journal.write("\n" + json.dumps(asdict(marking)))
+            journal.write("\n" + json.dumps(marking.to_json()))
 
     def write(self, name: str, content: bytes) -> None:
         target = self.path / name

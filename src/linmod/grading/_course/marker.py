@@ -15,6 +15,7 @@ from typing import Any
 
 from linmod import __version__
 from linmod.grading._checks import Checks
+from linmod.grading._course.by_hand.exhibits import exhibit, handed_in, with_blanks
 from linmod.grading._course.notebook import Notebook
 from linmod.grading._course.records import Mark, Marking, Problem, QuestionInfo, Report, Result
 from linmod.grading._course.remarks import definitions, relevance, remarks
@@ -87,11 +88,14 @@ class Marker:
             for cell in graded.run.cells
             if cell.problem
         ]
-        return Marking(fingerprint, marks, tuple(problems[:_SHOWN_PROBLEMS]))
+        shown = exhibit(checks, graded, self.seed)
+        return Marking(fingerprint, marks, tuple(problems[:_SHOWN_PROBLEMS]), shown)
 
     def complete(self, result: Result, work: Work, marking: Marking) -> None:
         assert work.notebook is not None
         result.marking = marking
+        result.by_hand = handed_in(self.checks, work.notebook, marking)
+        marking = with_blanks(marking, result.by_hand)
         result.notes += remarks(work.notebook, marking, self.checks.name, self.questions)
         own = definitions(work.notebook.code, self._published)
         result.identical = [

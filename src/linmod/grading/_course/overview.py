@@ -7,6 +7,7 @@ import statistics
 from collections import Counter
 from dataclasses import dataclass
 
+from linmod.grading._course.by_hand.exhibits import with_blanks
 from linmod.grading._course.records import QuestionInfo, Report, Result
 from linmod.grading._course.sheets import format_number
 
@@ -50,14 +51,19 @@ def distribution(report: Report) -> list[Bar]:
 
 
 def rates(report: Report) -> list[Rate]:
-    ran = [(result.scores, result.marking) for result in report.results if result.marking]
+    ran = [(r.scores, with_blanks(r.marking, r.by_hand)) for r in report.results if r.marking]
     blank = Counter(m.id for _, marking in ran for m in marking.marks if m.outcome == "unanswered")
     right = Counter(m.id for _, marking in ran for m in marking.marks if m.outcome == "correct")
 
     def passed(q: QuestionInfo) -> int:
-        return sum(earned[q.id] >= q.points for earned, _ in ran) if q.points else right[q.id]
+        return (
+            sum(earned.get(q.id, 0) >= q.points for earned, _ in ran) if q.points else right[q.id]
+        )
 
-    return [Rate(q, passed(q), blank[q.id], len(ran)) for q in report.questions]
+    return [
+        Rate(q, passed(q), blank[q.id], sum(q.id in earned for earned, _ in ran))
+        for q in report.questions
+    ]
 
 
 def misconceptions(report: Report) -> list[tuple[tuple[str, str], int]]:

@@ -11,7 +11,7 @@ from linmod.grading._course.sheets import format_number
 from linmod.grading._course.systems import Label
 
 FORMAT = 1
-Status = Literal["graded", "unreadable", "missing"]
+Status = Literal["graded", "unmarked", "unreadable", "missing"]
 _Record = TypeVar("_Record", "Mark", "Problem")
 
 
@@ -44,6 +44,10 @@ class Marking:
     fingerprint: str
     marks: tuple[Mark, ...]
     problems: tuple[Problem, ...] = ()
+    exhibit: dict[str, Any] | None = None  # For marking by hand. It is kept in a file of its own.
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if key != "exhibit"}
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> Marking:
@@ -55,6 +59,30 @@ class Marking:
 def _known(kind: type[_Record], stored: dict[str, Any]) -> _Record:
     """Later releases may add keys within format 1."""
     return kind(**{f.name: stored[f.name] for f in fields(kind) if f.name in stored})
+
+
+@dataclass(frozen=True)
+class HandedIn:
+    """A written answer or a plot (a PNG in base 64), and its mark once a person has given one.
+
+    `digest` tells whether two answers are the same. `note` says why there is nothing to show.
+    """
+
+    digest: str
+    text: str = ""
+    picture: str = ""
+    note: str = ""
+    context: str = ""
+    prompt: str = ""
+    is_needed: bool = True  # for the total
+    score: float | None = None
+    items: tuple[tuple[str, float], ...] = ()
+    comment: str = ""
+
+    @property
+    def feedback(self) -> str:
+        items = [f"{text} ({points:+g})" if points else text for text, points in self.items]
+        return "\n".join(filter(None, [self.note, "; ".join(items), self.comment]))
 
 
 @dataclass(frozen=True)
@@ -139,6 +167,24 @@ class Result:
     names: tuple[str, ...] = ()
     group: str = ""
     is_outside_submission: bool = False  # The course system does not know them for a member.
+    by_hand: dict[str, HandedIn] = field(default_factory=dict)
+
+    @property
+    def marks(self) -> list[Mark]:
+        """The checks' verdicts, with a person's in place of those that the checks cannot give."""
+        scores, marks = self.scores, []
+        for mark in self.marking.marks if self.marking else ():
+            if answer := self.by_hand.get(mark.id):
+                outcome = "marked" if mark.id in scores else "unmarked"
+                mark = Mark(mark.id, answer.score or 0, outcome, answer.feedback)
+            marks.append(mark)
+        return marks
+
+    @property
+    def unmarked(self) -> list[str]:
+        """The questions that the total waits for."""
+        scores = self.scores
+        return [id for id, answer in self.by_hand.items() if answer.is_needed and id not in scores]
 
     @property
     def _set_by_hand(self) -> dict[str, float]:
@@ -148,7 +194,10 @@ class Result:
     def scores(self) -> dict[str, float]:
         marks = self.marking.marks if self.marking else ()
         adjusted = {question: s for question, s in self._set_by_hand.items() if question}
-        scores = {mark.id: mark.score for mark in marks} | adjusted
+        given = {mark.id: mark.score for mark in marks} | {
+            id: answer.score for id, answer in self.by_hand.items()
+        }
+        scores = {id: score for id, score in given.items() if score is not None} | adjusted
         return {question: self._changed(question, score) for question, score in scores.items()}
 
     def _changed(self, question: str, score: float) -> float:
@@ -158,7 +207,8 @@ class Result:
     @property
     def score_before_penalty(self) -> float | None:
         scores = self.scores
-        total = self._set_by_hand.get("", round(sum(scores.values()), 9) if scores else None)
+        is_whole = (scores or self.by_hand) and not self.unmarked
+        total = self._set_by_hand.get("", round(sum(scores.values()), 9) if is_whole else None)
         return None if total is None else self._changed("", total)
 
     @property
@@ -189,13 +239,16 @@ class Result:
     def status(self) -> Status:
         if self.score is not None:
             return "graded"
+        if self.unmarked:
+            return "unmarked"
         return "unreadable" if self.file else "missing"
 
     @property
     def note(self) -> str:
         cause = "" if self.file else self.cause
         concerns = (text for _, text in self.concerns)
-        return " ".join(filter(None, [cause, self.note_for_student, *concerns]))
+        waits = f"Still to mark: {', '.join(self.unmarked)}." if self.status == "unmarked" else ""
+        return " ".join(filter(None, [cause, waits, self.note_for_student, *concerns]))
 
     @property
     def note_for_student(self) -> str:
@@ -215,7 +268,7 @@ class Result:
             "seconds_late": self.lateness and self.lateness.seconds,
             "score_before_penalty": self.score_before_penalty,
             "late_penalty": self.penalty,
-            "marking": asdict(self.marking) if self.marking else None,
+            "marking": self.marking.to_json() if self.marking else None,
         }
 
 

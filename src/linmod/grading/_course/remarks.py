@@ -97,7 +97,7 @@ def _absent_modules(marking: Marking) -> list[str]:
 
 
 def _lost_marks(marking: Marking) -> bool:
-    return any(mark.outcome != "correct" for mark in marking.marks)
+    return any(mark.outcome not in ("correct", "private") for mark in marking.marks)
 
 
 def _out_of_reach(notebook: Notebook, marking: Marking) -> list[str]:

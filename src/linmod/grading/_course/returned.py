@@ -12,7 +12,7 @@ from linmod.grading._setup_cell import checked_ids
 from linmod.grading._verdict import HEADLINES
 
 _HEADLINES = {str(outcome): text for outcome, text in HEADLINES.items()}
-_HEADLINES |= {"wrong": "Not correct", "mistake": "Not correct"}
+_HEADLINES |= {"wrong": "Not correct", "mistake": "Not correct", "marked": "Marked"}
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
@@ -60,7 +60,7 @@ def _plain(report: Report, result: Result) -> str:
 
 
 def _verdicts(report: Report, result: Result) -> list[tuple[QuestionInfo, Mark]]:
-    return list(zip(report.questions, result.marking.marks, strict=True)) if result.marking else []
+    return list(zip(report.questions, result.marks, strict=True)) if result.marking else []
 
 
 def _score(report: Report, result: Result) -> str:
@@ -75,7 +75,8 @@ def _summary(report: Report, result: Result) -> str:
 
 
 def _headline(result: Result, question: QuestionInfo, mark: Mark) -> str:
-    score = result.scores[question.id]
+    if (score := result.scores.get(question.id)) is None:
+        return f"{question.id}: Not marked"
     tally = f"{format_number(score)} of {question.points:g}" if question.points else "practice"
     return f"{question.id}: {_HEADLINES.get(mark.outcome, mark.outcome)} ({tally})"
 

@@ -36,7 +36,7 @@ def fill(book: Gradebook, matched: dict[str, Result], report: Report) -> bytes:
         elif result.score is not None:
             warnings += _put_mark(book, person, round(result.score * scale, 2))
             filled += 1
-        if not person.kept and (result.file or result.adjustments):
+        if not person.kept and (result.file or result.adjustments) and result.status != "unmarked":
             warnings += _put_comment(book, person, result, report)
         for warning in warnings:
             warned[warning].append(person.student)

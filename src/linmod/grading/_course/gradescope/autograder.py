@@ -10,8 +10,10 @@ from typing import Any
 
 from linmod.grading._checks import Checks, load_assignment
 from linmod.grading._course.batch import record_confinement
+from linmod.grading._course.by_hand.exhibits import by_hand
 from linmod.grading._course.entries import list_entries
 from linmod.grading._course.extensions import Extension
+from linmod.grading._course.gradescope.by_hand import shown_for_marking
 from linmod.grading._course.late_evidence import from_gradescope
 from linmod.grading._course.late_rule import LateRule, late_rule
 from linmod.grading._course.lateness import judge_lateness
@@ -48,10 +50,14 @@ def main(root: Path, rehearse: bool) -> None:
                 grade_cells(runner, checks, ["pass"], marker.seed)
                 return
         result = _grade(root / "submission", marker, runners)
+    # Gradescope adds the points of these itself, so the autograder's score does not wait for them.
+    answers, result.by_hand = result.by_hand, {}
     rule = late_rule(settings.get("late", {}))
     if rule.amount:
         _judge_lateness(result, rule, root / "submission_metadata.json", checks.max_score)
-    document = _document(result, checks) | {"extra_data": {"confinement": report.confinement}}
+    document = _document(result, checks)
+    document["extra_data"] = {"confinement": report.confinement}
+    document["tests"] += [shown_for_marking(q, answers[q.id]) for q in by_hand(checks) if answers]
     (root / "results").mkdir(exist_ok=True)
     (root / "results" / "results.json").write_text(json.dumps(document, indent=1), "utf-8")
 
@@ -96,6 +102,7 @@ def _document(result: Result, checks: Checks) -> dict[str, Any]:
             "visibility": "visible" if checks.built_in or question.public else "after_published",
         }
         for question, mark in zip(checks.questions, result.marking.marks, strict=True)
+        if question not in by_hand(checks)
     ]
     is_open = all(test["visibility"] == "visible" for test in tests)
     note = result.note_for_student
