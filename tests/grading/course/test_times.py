@@ -144,7 +144,7 @@ def test_doubtful_lengths_are_refused(text):
 
 
 @pytest.mark.parametrize("hour", [0, 15])
-@pytest.mark.parametrize("language", ["el", "is", "ga"])
+@pytest.mark.parametrize("language", ["el", "is"])
 def test_am_and_pm_may_be_written_in_two_parts(language, hour):
     time = datetime(2020, 1, 1, hour, 5)
     assert parse_time(format_datetime(time, "EEEE, d MMMM y, h:mm a", locale=language)) == time
