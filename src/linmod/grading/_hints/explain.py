@@ -247,7 +247,7 @@ def _known_and_more(attempt: Attempt) -> str | None:
             continue
         if all(is_rounded(*pair) and np.any(pair[0] % 1) for pair in numeric):
             return f"{hint} It looks rounded, too."
-        if key.calls and (found := relations.relation(numeric, key.tolerance)):
+        if key.calls and (found := relations.plain_relation(numeric, key.tolerance)):
             return f"It seems to have two faults. {found} With that mended, this would hold: {hint}"
     return None
 

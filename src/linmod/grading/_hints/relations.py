@@ -44,6 +44,12 @@ def relation(pairs: Pairs, tolerance: Tolerance) -> str | None:
     return next(_relations(pairs, tolerance), None)
 
 
+def plain_relation(pairs: Pairs, tolerance: Tolerance) -> str | None:
+    """Only those that seldom hold by accident, even between two wrong answers."""
+    found = relation(pairs, tolerance)
+    return found if found in (_SIGN, *(words for _, words in _MAPS)) else None
+
+
 def rough_relation(pairs: Pairs, tolerance: Tolerance) -> str | None:
     """For a simulation, whose tolerance is wide enough for a relation to hold by accident."""
     inverses: list[tuple[Callable[[Floats], Floats], str]] = [
