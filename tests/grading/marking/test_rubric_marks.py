@@ -44,6 +44,14 @@ def test_format_1_gives_the_marks_that_it_always_did(folder):
     assert "Très bien" in [answer["comment"] for answer in answers]
 
 
+@pytest.mark.parametrize(("ending", "encoding"), [("\r\n", "utf-8-sig"), ("\r", "utf-8")])
+def test_a_file_saved_by_an_editor_keeps_its_marks(folder, ending, encoding):
+    path = folder / "rubric-marks.jsonl"
+    path.write_text(path.read_text().strip(), encoding, newline=ending)
+    RubricMarks(folder).tick("q2", {"e (5)": _digest("")}, [NO_POINTS], "")
+    assert scores(folder) == [1.5, 2, 0, None, 0]
+
+
 def test_an_item_that_leaves_the_checks_file_still_counts_where_it_was_ticked(folder):
     marks = RubricMarks(folder)
     slope = list(marks.rubric("q2", RUBRIC).values())[1]

@@ -41,7 +41,8 @@ def _call_noting_figures(function: Callable[[], Any], made: list[Figure]) -> Any
     current = plt.gcf() if plt.get_fignums() else None
     Figure.__init__ = noting  # type: ignore[method-assign,assignment]
     try:
-        plt.figure()  # or the function would draw on a figure that its cell left open
+        if current:  # or the function would draw on the figure that its cell left open
+            plt.figure()
         return function()
     finally:
         Figure.__init__ = original  # type: ignore[method-assign]

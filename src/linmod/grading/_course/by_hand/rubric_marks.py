@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import codecs
 import hashlib
 import json
 import math
 import os
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -50,7 +52,7 @@ class RubricMarks:
         self._edited: dict[str, dict[str, Item]] = defaultdict(dict)
         self._used: dict[str, dict[str, Item]] = defaultdict(dict)
         stored = self.path.read_bytes() if self.path.exists() else b""
-        *lines, last = stored.removeprefix(b"\xef\xbb\xbf").split(b"\n")
+        *lines, last = re.split(rb"\r\n?|\n", stored.removeprefix(codecs.BOM_UTF8))
         # A crash can cut the last line short. The page never said that it was saved.
         is_whole = _is_json(last)
         self._cut_at = None if is_whole or not last else len(stored) - len(last)
