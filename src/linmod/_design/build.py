@@ -14,6 +14,7 @@ from linmod._design.design import Design
 from linmod._design.encoding import Encoding, encode_columns, encode_terms
 from linmod._design.foreign import as_pandas
 from linmod._design.formula import values
+from linmod._design.formula.derived import warn_of_filled_gaps
 from linmod._design.formula.expression import Term, column_expression, factors_of, variables_of
 from linmod._design.formula.names import Names
 from linmod._design.formula.replay import Replay
@@ -113,11 +114,15 @@ def _warn_of_doubtful_lags(design: Design) -> None:
     for each in design.derived:
         if (line := each.assumed_order) is not None:
             whole = replace(design, rows=np.arange(len(design.source)))
-            for doubt in doubts_about_row_order(whole, line):
+            for doubt in doubts_about_row_order(whole, line, by_labels=True):
                 warn(f"In {each.name}: {doubt}")
 
 
 def _formula_side(terms: Sequence[Term], names: Names) -> _Side:
+    computed = computed_only(terms)
+    for factor in factors_of(terms):
+        if factor.column is None and factor.variables.keys() <= computed:
+            warn_of_filled_gaps(factor, names.table(factor.variables))
     return _Side(names.table(variables_of(terms)), terms)
 
 

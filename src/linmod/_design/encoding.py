@@ -19,6 +19,7 @@ from linmod._intercept import constant_column
 from linmod._types import Floats
 
 INTERCEPT = "Intercept"
+_PLACES = {"knots", "edges", "bins", "center", "alpha"}
 _MANY_ROWS = 2**14
 
 
@@ -56,6 +57,18 @@ class Encoding:
         if self.coding is None:
             return [(column_expression(name),) for name in self.terms]
         return self.coding.terms
+
+    @property
+    def learnt_from_rows(self) -> list[str]:
+        """The expressions with means, knots or bins, which R takes from the dropped rows too."""
+        return [
+            replay.expression.name
+            for replay in getattr(self.coding, "replays", ())
+            if any(
+                not isinstance(kept, dict) or kept.keys() & _PLACES
+                for kept in replay.memory.values()
+            )
+        ]
 
     def apply(self, table: pd.DataFrame) -> Floats:
         """X for new data, with a row of NaN wherever a variable is missing."""
@@ -142,7 +155,7 @@ def _are_plain_columns(terms: Sequence[Term], frame: pd.DataFrame) -> bool:
         len(term) == 1
         and term[0].column == term[0].name
         and term[0].name in numeric
-        and (() in terms[:1] or term[0].variables[term[0].name] != "logical")
+        and term[0].variables[term[0].name] != "logical"
         for term in terms
         if term
     )

@@ -19,8 +19,11 @@ _CLOCKS = {"t", "time", "date", "period", "wave", "year", "yr"}
 _PARTS_OF_A_YEAR = {"season", "half", "quarter", "qtr", "q", "month", "mon", "week", "day", "hour"}
 
 
-def doubts_about_row_order(design: Design, line: Timeline) -> list[str]:
-    """What speaks against taking each unit's rows as consecutive periods."""
+def doubts_about_row_order(design: Design, line: Timeline, by_labels: bool = False) -> list[str]:
+    """What speaks against taking each unit's rows as consecutive periods.
+
+    With `by_labels`, so do row numbers that were sorted by a column, or have holes.
+    """
     order = slice(None) if line.groups is None else np.argsort(line.unit, kind="stable")
     rows, follows = design.rows[order], np.diff(line.unit[order]) == 0
     if not follows.any():
@@ -46,6 +49,13 @@ def doubts_about_row_order(design: Design, line: Timeline) -> list[str]:
             "The rows are taken to be in time order, but their labels look shuffled. Sort them, "
             "or pass time=."
         )
+    elif not faults and by_labels and design.source.index.dtype.kind in "iu":
+        steps = np.diff(design.source.index[rows].astype(np.int64))[follows]
+        if (steps < 0).any() or (line.groups is None and np.ptp(steps)):
+            doubts.append(
+                "The rows are taken as consecutive, but their labels go back or skip. Pass time=, "
+                "or, if the order is right, number the rows afresh with reset_index."
+            )
     return doubts
 
 

@@ -7,6 +7,10 @@ import pandas as pd
 from scipy import stats
 
 from linmod._design import Design
+from linmod._design.columns import as_categorical
+from linmod._design.formula.expression import factors_of
+from linmod._design.formula.replay import Replay
+from linmod._design.formula.values import is_levels, unwrapped
 from linmod._errors import LinmodError, listing, warn
 from linmod._inference.arguments import require_classical, require_residual_df
 from linmod._models.effects import factors_by_variable, levels_of
@@ -56,6 +60,27 @@ def tukey(fit: LinearFit, term: str, *, level: float = 0.95) -> pd.DataFrame:
     return pd.DataFrame(values, pd.Index(labels, name=term), list(TIDY_COLUMNS))
 
 
+def _made_levels(
+    design: Design, term: str, uses: dict[str, set[str]]
+) -> tuple[list[str], Floats] | None:
+    """The same for a condition or a term such as `cut(x, 3)`, if no other has its variables."""
+    columns = design.term_columns(term)
+    factors = next(design.encoding.factors[t] for t in design.terms if design.terms[t] == columns)
+    (factor, *more) = [f for f in factors_of(design.encoding.expressions) if f.name in factors]
+    elsewhere = sum(factor.name in each for each in design.encoding.factors.values()) > 1
+    if more or elsewhere or any(uses[name] != {factor.name} for name in factor.variables):
+        return None
+    value = Replay.learn(factor, design.frame)[1]
+    if factor.variables.get(factor.column or "") == "logical":
+        value = value.astype(bool)
+    if not is_levels(value) and getattr(value, "dtype", None) != np.bool_:
+        return None
+    levels = as_categorical(unwrapped(value)).cat
+    examples = np.unique(levels.codes, return_index=True)[1]
+    own = np.isin(np.arange(len(design.names)), columns)
+    return [str(level) for level in levels.categories], design.X[examples] * own
+
+
 def _level_rows(design: Design, term: str) -> tuple[list[str], Floats]:
     """The name of each level, and its row of X with the other terms set to zero."""
     uses = factors_by_variable(design)
@@ -68,6 +93,8 @@ def _level_rows(design: Design, term: str) -> tuple[list[str], Floats]:
     else:
         variables = [term]
     levels = levels_of(design, variables[0]) if len(variables) == 1 else None
+    if levels is None and (made := _made_levels(design, term, uses)) is not None:
+        return made
     if levels is None:
         raise LinmodError(
             f"tukey compares the levels of one categorical, and {term!r} is not one. If a number "

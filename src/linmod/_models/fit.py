@@ -136,6 +136,8 @@ class Fit(Reportable):
             "for zero weight": design.n_zero_weight,
         }
         notes = [f"{k} row{'s' * (k > 1)} dropped {why}." for why, k in dropped.items() if k]
+        if design.n_missing and (learnt := design.encoding.learnt_from_rows):
+            notes.append(f"The means, knots or bins of {listing(learnt)} are from the rows used.")
         notes += [each.note for each in design.derived if each.note]
         if not self._kept.all():
             notes.append(f"Aliased, so not estimated: {listing(self._labels[~self._kept], 20)}.")

@@ -106,3 +106,42 @@ def test_a_formula_that_fills_gaps_keeps_their_rows(d, assert_fits, right):
     fit = lm.ols(f"y ~ {right}", d)
     assert_fits(fit, d.y, d.x.fillna(0), d.x.isna())
     assert_allclose(fit.predict(d.iloc[[5, 6]]), fit.fitted[[5, 6]])
+
+
+@pytest.mark.parametrize(
+    ("term", "column"),
+    [
+        ("ifelse(b, w, 0)", lambda d: d.w.fillna(0)),
+        ("np.where(b, log(w), 0)", lambda d: np.log(d.w).fillna(0)),
+        ("ifelse(z > 0, w, 1)", lambda d: d.w.where(d.z > 0, 1)),
+        ("I(b & w > 5)", lambda d: d.w > 5),
+        ("pmax(w, 3, na.rm=TRUE)", lambda d: np.fmax(d.w, 3)),
+        ("w.add(z, fill_value=0)", lambda d: d.w.fillna(0) + d.z),
+        ("I(h %in% c('p'))", lambda d: d.h == "p"),
+        ("ifelse(b, x, NA)", lambda d: d.w),
+        # In these a gap is no answer, although NumPy and pandas would say False.
+        ("np.where(w > 5, 1, 0)", lambda d: (1.0 * (d.w > 5)).where(d.b)),
+        ("ifelse(w.between(3, 6), 1, 0)", lambda d: (1.0 * d.w.between(3, 6)).where(d.b)),
+        ("I(h == 'p' & z < 9)", lambda d: (1.0 * (d.h == "p")).where(d.b)),
+    ],
+)
+def test_a_gap_costs_its_row_only_if_the_value_needs_it(d, assert_fits, term, column):
+    d = d.assign(w=d.x.where(d.b), h=d.g.where(d.b))
+    fit = lm.ols(f"y ~ {term}", d)
+    assert_fits(fit, d.y, column(d))
+    assert_allclose(fit.predict(d.loc[fit.fitted.index[:6]]), fit.fitted[:6])
+
+
+def test_a_function_that_may_be_meant_to_fill_gaps_is_pointed_out(d):
+    def fill(v):
+        return v.fillna(0)
+
+    with pytest.warns(lm.LinmodWarning, match=r"'fill\(x\)' has a value in rows.*dropped"):
+        assert lm.ols("y ~ fill(x)", d.assign(x=d.x.where(d.b))).n == d.b.sum()
+
+
+def test_a_lag_warns_of_row_numbers_that_go_back_or_skip(d):
+    d = d[["y", "x"]]
+    for data in (d.sort_values("x"), d.iloc[::-1], d.drop([10, 20])):
+        with pytest.warns(lm.LinmodWarning, match="go back or skip"):
+            lm.ols("y ~ lag(x)", data)

@@ -62,3 +62,18 @@ def test_the_effect_of_a_condition_is_a_difference(d):
 def test_type_3_treats_a_condition_as_a_factor(d):
     as_factor = lm.anova(lm.ols("y ~ x * C(b)", d), type=3)
     assert_allclose(lm.anova(lm.ols("y ~ x * b", d), type=3), as_factor)
+
+
+def test_the_broken_stick_keeps_its_one_extra_slope(d):
+    fit = lm.ols("y ~ x + I(x > 5):I(x - 5)", d)
+    assert fit.coef.index[-1] == "I(x > 5):I(x - 5)"
+    assert_allclose(fit.coef, lm.ols(np.c_[d.x, np.maximum(d.x - 5, 0)], d.y).coef)
+
+
+@pytest.mark.parametrize(
+    ("term", "groups"), [("cut(x, c(0, 4, 7, 10))", [0, 4, 7, 10]), ("b", None)]
+)
+def test_tukey_compares_levels_that_a_formula_makes(d, term, groups):
+    level = d.b.astype(str) if groups is None else np.digitize(d.x, groups)
+    by_hand = lm.tukey(lm.ols("y ~ C(level)", d.assign(level=level)), "level")
+    assert_allclose(lm.tukey(lm.ols(f"y ~ {term}", d), term), by_hand)

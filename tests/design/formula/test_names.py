@@ -125,3 +125,20 @@ def test_an_error_names_the_real_cause(d, right, message):
     more = dict.fromkeys(("Sale.Price", "speed (km/h)", "per-cent", "2019"), d.x)
     with pytest.raises(lm.LinmodError, match=message):
         lm.ols(f"y ~ {right}", d.assign(**more, day=pd.date_range("2020", periods=len(d))))
+
+
+@pytest.mark.parametrize("mean", ["d.x.mean()", "mean(d$x)", "np.mean(d['x'])"])
+def test_a_summary_of_another_table_is_a_constant(d, mean):
+    fit = lm.ols(f"y ~ I(x - {mean})", d)
+    assert_allclose(fit.predict({"x": [d.x.mean()]}), d.y.mean())
+
+
+def test_counting_from_one_is_pointed_out(d):
+    with pytest.warns(lm.LinmodWarning, match=r"x.iloc\[0\] for R's meaning"):
+        lm.ols("y ~ I(x / x[1])", d)
+
+
+def test_rs_names_for_codings(d):
+    assert_allclose(lm.ols("y ~ C(g, sum)", d).coef, lm.ols("y ~ C(g, Sum)", d).coef)
+    with pytest.raises(lm.LinmodError, match=r"C\(g, Treatment\('q'\)\)"):
+        lm.ols("y ~ C(g, 'q')", d)

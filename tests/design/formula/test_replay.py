@@ -143,3 +143,8 @@ def test_expressions_of_a_date_reach_new_dates(d):
     fit = lm.ols("y ~ I((day - day.min()).dt.days) + C(day.dt.day_of_week)", d.assign(day=days))
     plain = lm.ols("y ~ t + C(t % 7)", d.assign(t=d.index))
     assert_allclose(fit.predict({"day": ["2021-03-05"]}), plain.predict({"t": [60]}))
+
+
+def test_the_summary_says_which_rows_gave_the_knots(d):
+    printed = " ".join(str(lm.ols("y ~ ns(x, 3) + factor(g)", d.assign(y=d.y[2:]))).split())
+    assert "knots or bins of 'ns(x, 3)' are from the rows used" in printed

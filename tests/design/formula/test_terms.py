@@ -129,3 +129,8 @@ def test_what_has_no_effect_is_pointed_out(d, right, message):
 def test_what_is_not_a_term_is_refused(d, right, message):
     with pytest.raises(lm.LinmodError, match=message):
         lm.ols(f"y ~ {right}", d)
+
+
+def test_levels_given_in_the_formula_order_an_outcome(d):
+    fit = lm.ordered("factor(g, levels=c('r', 'p', 'q')) ~ x", d)
+    assert list(fit.predict().columns) == ["r", "p", "q"]

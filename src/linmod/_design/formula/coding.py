@@ -64,7 +64,7 @@ class Coding:
             logical = {k for k in logical if _lacks_margin(factors[k], terms)}
         if logical:
             wider = _materialize(ModelSpec(formula=formula), found, logical, frame.index)
-            X, spec, logical = (*wider, logical) if wider[0].size > X.size else (X, spec, set())
+            X, spec, logical = (*wider, logical) if _spans_more(wider[0], X) else (X, spec, set())
         coding = cls(tuple(terms), replays, frozenset(logical), spec)
         with_levels = {
             f for k, f in enumerate(factors) if k in logical or values.is_levels(found[k])
@@ -100,6 +100,18 @@ class Coding:
 def _is_condition(factor: Expression, value: Any, frame: pd.DataFrame) -> bool:
     is_boolean = isinstance(value, pd.Series) and value.dtype == bool
     return is_boolean or Evaluation(factor, frame, {}, False).is_logical(factor.tree)
+
+
+def _spans_more(wider: Floats, X: Floats) -> bool:
+    """The broken stick x + (x > 5):(x - 5) needs no column for False, as x gives it."""
+    if wider.size == X.size or not np.isfinite(wider).all():
+        return False
+
+    def rank(A: Floats) -> int:
+        A = A[:, A.any(axis=0)]
+        return int(np.linalg.matrix_rank(A / np.abs(A).max(axis=0))) if A.size else 0
+
+    return rank(wider) > rank(X)
 
 
 def _beyond_margin(factor: Expression, terms: Sequence[Term], k: int) -> list[set[Expression]]:
@@ -152,7 +164,7 @@ def model_matrix(
         except DataMismatchWarning as error:
             levels = re.sub(r"np\.\w+\((.*?)\)", r"\1", re.findall(r"\{(.*)\}", str(error))[0])
             raise LinmodError(f"The data have a level that the fit never saw: {levels}.") from error
-        except (FormulaicError, TypeError, ValueError) as error:
+        except (FormulaicError, TypeError, ValueError, LookupError) as error:
             reason = _KEY.sub("...", str(error))
             raise LinmodError(f"Cannot code the terms of the formula. {reason}") from error
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import ast
+import warnings
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -12,23 +12,14 @@ import pandas as pd
 from linmod._design import columns, tables
 from linmod._design.formula import values
 from linmod._design.formula.evaluation import Evaluation
-from linmod._design.formula.expression import Expression, called
+from linmod._design.formula.expression import Expression
+from linmod._design.formula.gaps import tolerated
 from linmod._design.formula.replay import Replay
-from linmod._design.formula.spelling import column_of
 from linmod._design.timeline import RepeatedTimeError, Timeline, read_index, timeline
 from linmod._errors import LinmodError, warn
 
 LAGS = ("lag", "lead", "diff")
-_ON_MISSING = {
-    "is_na", "isna", "isnull", "notna", "notnull", "isnan", "fillna", "nan_to_num", "ffill",
-    "bfill", "interpolate", "combine_first",
-}  # fmt: skip
-
-
-def looks_at_missing(call: ast.Call) -> bool:
-    """Whether a call is about missing values, or chooses by one that is."""
-    chooses = called(call) in ("ifelse", "where", "mask")
-    return any(called(node) in _ON_MISSING for node in (ast.walk(call) if chooses else [call]))
+_MANY_VALUES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +46,9 @@ class Derived:
 
 def _complete(expression: Expression, table: pd.DataFrame) -> tuple[Any, pd.DataFrame]:
     """The rows on which an expression can be computed, and its variables there."""
-    calls = [node for node in ast.walk(expression.tree) if called(node) in _ON_MISSING]
-    exempt = {column_of(getattr(node, "id", "")) for call in calls for node in ast.walk(call)}
     given = {name: tables.get_column(table, name) for name in expression.variables}
     complete = np.ones(len(table), dtype=bool)
-    for name in given.keys() - exempt:
+    for name in given.keys() - tolerated(expression):
         complete &= given[name].notna().to_numpy()
     arrays = {
         name: (columns.as_numbers(column) if _is_numeric(expression, name) else column.array)[
@@ -104,6 +93,28 @@ def replayed(replay: Replay, table: pd.DataFrame, gaps: bool = False) -> pd.Seri
     if not complete.any():
         return pd.Series(np.nan, table.index)
     return _on_all_rows(replay(frame, gaps=gaps), complete, replay.expression, table.index)
+
+
+def warn_of_filled_gaps(expression: Expression, table: pd.DataFrame) -> None:
+    """A function of the caller's may be meant to fill gaps that will cost their rows."""
+    lacking = table.isna().to_numpy().any(axis=1)
+    if not lacking.any() or set(expression.variables.values()) != {"number"}:
+        return
+    numbers = pd.DataFrame({name: columns.as_numbers(table[name]) for name in table.columns})
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            replay, value = Replay.learn(expression, numbers, gaps=True)
+    except LinmodError:
+        return
+    # A condition or a bin gives a gap some value by accident.
+    if replay.frame is None or not isinstance(value, pd.Series) or value.nunique() < _MANY_VALUES:
+        return
+    if (filled := lacking & value.notna().to_numpy()).any():
+        warn(
+            f"{expression.name!r} has a value in {columns.name_rows(table.index[filled])}, where "
+            "its variables are missing, but such rows are dropped. To keep them, make it a column "
+            "of the data, or use .fillna(...) or ifelse(is.na(...), ...)."
+        )
 
 
 class Filled(Derived):

@@ -150,10 +150,14 @@ class Evaluation:
             if len(arguments) > function.nin:  # NumPy would write its result into the next one
                 raise TypeError(f"{name} takes {function.nin} argument(s), not {len(arguments)}")
             arguments = [logic.as_number(argument) for argument in arguments]
+        if function is np.where and getattr(arguments[0], "dtype", None) == "boolean":
+            function = logic.ifelse  # the test is undefined in some rows
         function = functions.stand_in(function)
         self.row_by_row &= functions.is_row_by_row(function)
         if not getattr(function, "__is_stateful_transform__", False):
             return function(*arguments, **options)
+        if name == "poly" and len(arguments) > 1 and np.ndim(arguments[1]):
+            raise TypeError("poly takes one variable; for a surface, write poly(x, 2) * poly(z, 2)")
         if not arguments:
             raise TypeError(f"give the column first, as in {name}(x, ...)")
         if function not in functions.OF_LEVELS and isinstance(arguments[0], pd.Series):

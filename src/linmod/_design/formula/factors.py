@@ -24,6 +24,11 @@ def _labels(data: Any) -> pd.Series:
 
 def C(data: Any, *args: Any, **kwargs: Any) -> Any:
     """Treat as categories, with the coding given: `C(g, Sum)`."""
+    if args and isinstance(args[0], str | int | float):
+        raise LinmodError(
+            f"C takes a coding, such as Sum, and not {args[0]!r}. For a reference level, write "
+            f"C(g, Treatment({args[0]!r}))."
+        )
     return transforms.C(_labels(data), *args, **kwargs)
 
 

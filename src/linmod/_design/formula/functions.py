@@ -59,7 +59,8 @@ def _sequence(start: float, to: float, by: float | None = None, length_out: Any 
 
 def _is_in(x: Any, values: Any) -> Any:
     column, wanted = pd.Series(x), np.atleast_1d(values)
-    if (wanted.dtype.kind == "U") != isinstance(column.iloc[0], str):  # R compares them as text
+    if (wanted.dtype.kind == "U") != any(isinstance(v, str) for v in column.dropna().iloc[:1]):
+        # R compares them as text.
         return factors.as_character(column).isin(factors.as_character(wanted))
     return column.isin(wanted)
 
@@ -80,6 +81,8 @@ _ON_EACH_ROW: Mapping[str, Any] = {
     "round": _round,
     "pmax": _elementwise(np.maximum),
     "pmin": _elementwise(np.minimum),
+    "fmax": _elementwise(np.fmax),
+    "fmin": _elementwise(np.fmin),
     "qlogis": special.logit,
     "plogis": special.expit,
     "qnorm": special.ndtri,

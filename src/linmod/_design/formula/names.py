@@ -11,13 +11,15 @@ import sysconfig
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 import pandas as pd
 
 from linmod._design import columns, tables
-from linmod._design.formula import spelling
-from linmod._design.formula.derived import LAGS, Derived, Filled, Lagged, looks_at_missing
+from linmod._design.formula import gaps, spelling
+from linmod._design.formula.derived import LAGS, Derived, Filled, Lagged
+from linmod._design.formula.evaluation import Evaluation
 from linmod._design.formula.expression import Expression, Scope, Term, called, column_expression
 from linmod._design.formula.functions import CODINGS, CONSTANTS, FUNCTIONS, ONCE_OURS, REFUSED
 from linmod._design.formula.spelling import alias, column_of
@@ -25,6 +27,8 @@ from linmod._design.formula.tokens import Tokens, UnreadableError
 from linmod._errors import LinmodError, calling_frame, unknown_name, warn
 
 _SWITCHES = {"raw", "center", "scale", "right", "intercept", "include_lowest", "labels", "ordered"}
+_CONSTANTS = (int, float, np.generic, np.ndarray, pd.Series)
+_R_CODINGS = ("sum", "helmert", "treatment", "poly", "SAS")
 _SAME_MEANING = ("math", "patsy", "formulaic")
 
 
@@ -118,7 +122,7 @@ class Names:
         read = [column for node in nodes if (column := column_of(node.id)) is not None]
         kinds = {column: columns.kind_of(self.column(column)) for column in read}
         code = ast.unparse(tree)
-        return Expression(code, name or _plain(code), kinds, scope)
+        return Expression(code, name or spelling.readable(tree), kinds, scope)
 
     def add(self, name: str, values: pd.Series, derived: Derived | None = None) -> ast.Name:
         """Make a new variable, which loses the same rows as the data do."""
@@ -134,15 +138,12 @@ def _in_order(node: ast.AST) -> Iterable[ast.AST]:
         yield from _in_order(child)
 
 
-def _plain(code: str) -> str:
-    return spelling.shown(re.sub(r"\b_own_", "", code))
-
-
 class _Resolver(ast.NodeTransformer):
     """Rewrites a tree so that each name says whose it is."""
 
     def __init__(self, names: Names, tree: ast.expr) -> None:
-        self.names, self.scope, self.filling = names, Scope(), False
+        self.names, self.scope = names, Scope()
+        self.filling, self.matching = False, True
         nodes = list(ast.walk(tree))
         bound = {node.arg for node in nodes if isinstance(node, ast.arg)}
         bound |= {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
@@ -181,12 +182,18 @@ class _Resolver(ast.NodeTransformer):
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         key = node.slice.value if isinstance(node.slice, ast.Constant) else None
+        name = getattr(node.value, "id", "")
+        if type(key) is int and key > 0 and (name := column_of(name) or name) in self.names:
+            warn(
+                f"{name}[{key}] counts from 0, as Python does, and not from 1, as R does. Write "
+                f"{name}.iloc[{key - 1}] for R's meaning, or {name}.iloc[{key}] for Python's."
+            )
         return self._column_of_other_table(node.value, key) or self.generic_visit(node)
 
     def _column_of_other_table(self, root: ast.expr, key: object) -> ast.Name | None:
         """`d.x`, `d["x"]` or `d$x`, matched to the rows of the data like any other vector."""
         names = self.names
-        if not isinstance(root, ast.Name) or root.id in names or key is None:
+        if not isinstance(root, ast.Name) or root.id in names or key is None or not self.matching:
             return None
         table = names.outside.get(root.id)
         if not isinstance(table, pd.DataFrame) or key not in table.columns:
@@ -200,14 +207,48 @@ class _Resolver(ast.NodeTransformer):
         is_switch = node.arg in _SWITCHES and getattr(node.value, "id", "") in ("T", "F")
         return node if is_switch else self.generic_visit(node)
 
+    def visit_BoolOp(self, node: ast.BoolOp) -> ast.AST:
+        return self._around_gaps(node, self.generic_visit)
+
     def visit_Call(self, node: ast.Call) -> ast.AST:
-        if self.filling or not looks_at_missing(node):
-            return self._call(node)
+        return self._summary_of_other_table(node) or self._around_gaps(node, self._call)
+
+    def _around_gaps(self, node: Any, resolve: Callable[[Any], Any]) -> Any:
+        """Make a variable of a part that deals with missing values, before any row is dropped."""
+        if called(node) in ("pmax", "pmin") and re.search(r"na_rm=T\w*\)$", ast.unparse(node)):
+            node.func = ast.Name(f"f{str(called(node))[1:]}", ast.Load())
+        fills = gaps.fills_gaps(node)
+        if self.filling or not (fills or gaps.may_skip_gaps(node)):
+            return resolve(node)
         self.filling = True
-        inner = self.names.finish(self._call(node), self.scope)
+        inner = self.names.finish(node := resolve(node), self.scope)
         self.filling = False
-        derived, values = Filled.learn(inner, self.names.table(inner.variables))
-        return self.names.add(inner.name, values, derived)
+        table = self.names.table(inner.variables)
+        lacking = table.isna().to_numpy().any(axis=1)
+        if not fills and not lacking.any():
+            return node
+        derived, values = Filled.learn(inner, table)
+        is_needed = fills or values[lacking].notna().any()
+        return self.names.add(inner.name, values, derived) if is_needed else node
+
+    def _summary_of_other_table(self, node: ast.Call) -> ast.Name | None:
+        """`d.x.mean()` is a constant, which new rows need not bring."""
+        names = {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
+        outside = (self.names.outside.get(name) for name in names)
+        if not self.matching or not any(isinstance(value, pd.DataFrame) for value in outside):
+            return None
+        if any(name in self.names or name in LAGS or column_of(name) for name in names):
+            return None
+        apart = _Resolver(self.names, node)
+        apart.matching, apart.filling = False, True
+        part = self.names.finish(apart.visit(copy.deepcopy(node)), apart.scope)
+        try:
+            value = Evaluation(part, pd.DataFrame(), {}, learning=False).value(part.tree)
+        except Exception:  # it fails again as part of its term, which words the error
+            return None
+        if isinstance(value, _CONSTANTS) and np.shape(value)[:1] != (len(self.names.source),):
+            return self._own(f"summary_{crc32(part.code.encode())}", value)
+        return None
 
     def _call(self, node: ast.Call) -> ast.expr:
         function = node.func
@@ -220,7 +261,10 @@ class _Resolver(ast.NodeTransformer):
             return self._quoted(node.args[0])
         if ours in LAGS:
             return self._lag(node)
-        coding = ours == "C" and len(node.args) > 1 and getattr(node.args[1], "id", "") in CODINGS
+        second = getattr(node.args[1], "id", "") if ours == "C" and len(node.args) > 1 else ""
+        if second in _R_CODINGS:
+            node.args[1] = ast.Attribute(ast.Name("contr", ast.Load()), second, ast.Load())
+        coding = second in CODINGS
         node.args = [a if coding and k == 1 else self.visit(a) for k, a in enumerate(node.args)]
         node.keywords = [self.visit(word) for word in node.keywords if not _drops_na(word)]
         return node
@@ -257,7 +301,7 @@ class _Resolver(ast.NodeTransformer):
         return ast.Name(alias(name), ast.Load())
 
     def _lag(self, node: ast.Call) -> ast.Name:
-        function, name = str(called(node)), _plain(ast.unparse(node))
+        function, name = str(called(node)), spelling.readable(node)
         given = dict(zip(("x", "k", "groups", "time"), node.args, strict=False))
         spellings = {"n": "k", "lag": "k", "by": "groups", "order_by": "time"}
         given |= {spellings.get(str(word.arg), str(word.arg)): word.value for word in node.keywords}
@@ -273,15 +317,15 @@ class _Resolver(ast.NodeTransformer):
     def _place(self, node: ast.expr | None, role: str) -> pd.Series | None:
         if node is None:
             return self.names.panel.get(role)
-        text = getattr(node, "value", None)
+        text, shown = getattr(node, "value", None), spelling.readable(node)
         name = text if isinstance(text, str) else self.names.resolve(node).column
         if name is None:
-            raise LinmodError(f"{role}= in a lag must name a column; got {ast.unparse(node)}.")
+            raise LinmodError(f"{role}= in a lag must name a column; got {shown}.")
         return self.names.column(name)
 
 
 def _drops_na(word: ast.keyword) -> bool:
-    """R's `na.rm=` has nothing to do, since the rows are complete."""
+    """R's `na.rm=` has nothing to do in a summary, which leaves out gaps anyway."""
     return word.arg == "na_rm"
 
 

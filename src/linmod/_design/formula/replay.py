@@ -101,7 +101,7 @@ class Replay:
                 f"{name!r} is missing in {rows}, for want of other rows to look at. Write lag(x) "
                 "or diff(x), which leave such rows out, or make it a column of the data first."
             )
-        if values.is_levels(value):
+        if values.is_levels(value) or "cut(" in name:
             raise LinmodError(f"{name!r} has no level for {rows}: is a value outside its bins?")
         raise LinmodError(f"{name!r} is infinite or undefined in {rows}.{UNDEFINED}")
 

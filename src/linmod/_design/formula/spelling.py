@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import copy
 import keyword
 import re
 from collections.abc import Container
@@ -34,6 +35,24 @@ def shown(code: str, *, quote: bool = False) -> str:
     """Code with the names of its columns put back."""
     mark = "`" * quote
     return _ALIAS.sub(lambda match: f"{mark}{column_of(match[0])}{mark}", code)
+
+
+def readable(tree: ast.expr) -> str:
+    """A part of an expression, in nearly the words that it was typed in."""
+    code = ast.unparse(_AsTyped().visit(copy.deepcopy(tree)))
+    return shown(re.sub(r"\b(as|is)_(?=\w+\()", r"\1.", re.sub(r"\b_own_", "", code)))
+
+
+class _AsTyped(ast.NodeTransformer):
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        self.generic_visit(node)
+        signs = {name: sign for level in _INFIX for sign, name in level.items()}
+        if (sign := signs.get(getattr(node.func, "id", ""))) is None:
+            return node
+        sides = (
+            f"({ast.unparse(a)})" if isinstance(a, ast.BinOp) else ast.unparse(a) for a in node.args
+        )
+        return ast.Name((sign if sign == ":" else f" {sign} ").join(sides))
 
 
 def as_python(tokens: Tokens, columns: Container[str]) -> ast.expr:

@@ -166,7 +166,7 @@ class _Algebra:
             if len(side) == 1 and side[0].kind == "number" and sign != ":":
                 raise self._arithmetic(tokens, side[0])
         left, right = self._product(before, level), self._product(after, level + 1)
-        if len(left) == 1 and left == right:
+        if len(left) == 1 and left == right and "." not in (typed(before), typed(after)):
             self._warn_of_power(tokens, before, "2")
         if sign == "/":
             return _distinct([*left, *(sum(left, ()) + term for term in right)])

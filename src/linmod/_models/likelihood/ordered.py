@@ -177,6 +177,7 @@ def _slope_columns(design: Design) -> list[int]:
 def _warn_if_alphabetical(design: Design) -> None:
     name, levels = design.responses[0], outcome_levels(design)
     declared = name in design.source and is_categorical(design.source[name])
+    declared |= list(levels) != sorted(levels, key=str) or "cut(" in name or "levels" in name
     if not declared and any(isinstance(v, str) and not v[:1].isdigit() for v in levels):
         warn(
             f"{name!r} is text, so its outcomes were put in alphabetical order: "
