@@ -29,7 +29,7 @@ def column_numbers(values: object) -> tuple[int, ...]:
     if not isinstance(values, pd.DataFrame | pd.Series) or not is_labelled(values):
         return ()
     labels = pd.DataFrame(values).columns
-    return tuple(labels.tolist()) if labels.dtype.kind in "iu" else ()
+    return tuple(map(int, labels)) if labels.dtype.kind in "iu" else ()
 
 
 def as_table(values: object, role: str, prefix: str = "x") -> pd.DataFrame:

@@ -10,7 +10,7 @@ import sys
 import sysconfig
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 from zlib import crc32
 
 import numpy as np
@@ -213,7 +213,7 @@ class _Resolver(ast.NodeTransformer):
     def visit_Call(self, node: ast.Call) -> ast.AST:
         return self._summary_of_other_table(node) or self._around_gaps(node, self._call)
 
-    def _around_gaps(self, node: Any, resolve: Callable[[Any], Any]) -> Any:
+    def _around_gaps(self, node: Any, resolve: Callable[[Any], ast.AST]) -> ast.AST:
         """Make a variable of a part that deals with missing values, before any row is dropped."""
         if called(node) in ("pmax", "pmin") and re.search(r"na_rm=T\w*\)$", ast.unparse(node)):
             node.func = ast.Name(f"f{str(called(node))[1:]}", ast.Load())
@@ -221,15 +221,16 @@ class _Resolver(ast.NodeTransformer):
         if self.filling or not (fills or gaps.may_skip_gaps(node)):
             return resolve(node)
         self.filling = True
-        inner = self.names.finish(node := resolve(node), self.scope)
+        resolved = cast(ast.expr, resolve(node))
+        inner = self.names.finish(resolved, self.scope)
         self.filling = False
         table = self.names.table(inner.variables)
         lacking = table.isna().to_numpy().any(axis=1)
         if not fills and not lacking.any():
-            return node
+            return resolved
         derived, values = Filled.learn(inner, table)
-        is_needed = fills or values[lacking].notna().any()
-        return self.names.add(inner.name, values, derived) if is_needed else node
+        is_needed = fills or (values.notna().to_numpy() & lacking).any()
+        return self.names.add(inner.name, values, derived) if is_needed else resolved
 
     def _summary_of_other_table(self, node: ast.Call) -> ast.Name | None:
         """`d.x.mean()` is a constant, which new rows need not bring."""
