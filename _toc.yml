@@ -50,6 +50,7 @@ parts:
     chapters:
       - file: book/students
       - file: docs/grading
+      - file: docs/homework
       - file: docs/late-work
       - file: docs/marking
       - file: docs/assignments

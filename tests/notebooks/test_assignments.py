@@ -8,7 +8,7 @@ import nbformat
 import pytest
 
 from linmod.grading import Choice, Function
-from linmod.grading._checks import built_in_names, load_assignment
+from linmod.grading._checks import built_in_names, homework_names, load_assignment
 from linmod.grading._faults import faults_of
 from linmod.grading._grade_cells import grade_cells
 from linmod.grading._handout import handout_cells
@@ -19,7 +19,7 @@ from linmod.grading._runner import collect
 from linmod.grading._setup_cell import checked_ids
 
 ROOT = Path(__file__).parents[2]
-NAMES = sorted(path.stem for path in ROOT.glob("solutions/*.ipynb"))
+NAMES = sorted({path.stem for path in ROOT.glob("solutions/*.ipynb")} - set(homework_names()))
 FRESH_SEED = 2718  # not among those that `linmod release` tries
 
 every_assignment = pytest.mark.parametrize("name", NAMES)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from linmod import __version__
-from linmod._cli import check, grade, gradescope, mark, new, release, start
+from linmod._cli import assign, check, grade, gradescope, mark, new, release, start
 from linmod._errors import LinmodError
 from linmod._legible import spell_on_standard_streams
 
@@ -18,6 +18,7 @@ app = typer.Typer(
 )
 app.command()(start.start)
 app.command()(check.check)
+app.command()(assign.assign)
 app.command()(grade.grade)
 app.command()(mark.mark)
 app.command()(new.new)

@@ -11,6 +11,7 @@ from linmod._errors import LinmodError
 from linmod.grading._checks import Checks, built_in_names, load_assignment
 from linmod.grading._course.notebook import read_file
 from linmod.grading._grade_cells import Graded, grade_cells, with_written
+from linmod.grading._homework.lookup import notebook_checks
 from linmod.grading._public_checks import unpack
 from linmod.grading._render import as_text
 from linmod.grading._runner import Limits, Runner
@@ -41,7 +42,7 @@ def check(
     with Runner(Limits(cell_seconds=timeout), hidden=checks.secrets) as runner:
         graded = grade_cells(runner, checks, cells, seed)
     graded = with_written(graded, checks, [cell.source for cell in saved])
-    _report(checks, graded, seed)
+    _report(checks.for_notebook(cells), graded, seed)
     # Practice questions cost no marks, unless there are no others.
     counted = [verdict for verdict in graded.verdicts if verdict.points] or graded.verdicts
     if any(verdict.outcome not in ("correct", "private") for verdict in counted):
@@ -53,7 +54,7 @@ def _own_checks(notebook: Path, cells: list[str]) -> Checks:
     if setup and setup.public_checks is not None:
         return unpack(setup.assignment, setup.public_checks, notebook.parent)
     if setup:
-        return load_assignment(setup.assignment, notebook.parent)
+        return notebook_checks(setup.assignment, notebook.parent)
     if notebook.stem in built_in_names():
         return load_assignment(notebook.stem)
     raise LinmodError(

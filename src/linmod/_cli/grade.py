@@ -22,7 +22,10 @@ from linmod.grading._course.records import Report
 from linmod.grading._course.submissions import Submission
 from linmod.grading._runner import Limits
 
-Name = Annotated[str, typer.Argument(help="One of the book's assignments, or a checks file.")]
+Name = Annotated[
+    str,
+    typer.Argument(help="One of the book's assignments, a checks file, or a homework's key.json."),
+]
 Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="Time allowed for each cell.")]
 Memory = Annotated[int, typer.Option(min=1, metavar="MB", help="Memory allowed for a notebook.")]
 Seed = Annotated[

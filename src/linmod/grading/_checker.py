@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from linmod._legible import legible
-from linmod.grading._checks import load_assignment
+from linmod.grading._homework.lookup import notebook_checks
 from linmod.grading._judge import follow_up, judge, request_for
 from linmod.grading._public_checks import unpack
 from linmod.grading._render import as_html, as_text
@@ -37,7 +37,7 @@ def checker(
     if marker := active_marker():
         return marker
     if public_checks is None:
-        checks = load_assignment(assignment)
+        checks = notebook_checks(os.fspath(assignment))
     else:
         checks = unpack(os.fspath(assignment), public_checks)
     if (shell := _shell()) and _under_pytest():
@@ -52,7 +52,7 @@ def checker(
         answer = collect(namespace, request_for(asked, key))
         if further := follow_up(asked, key, answer):
             answer = replace(answer, probed=collect(namespace, further).results)
-        _show(judge(asked, key, answer))
+        _show(checks.review(judge(asked, key, answer), answer))
 
     return check
 

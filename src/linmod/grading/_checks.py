@@ -8,15 +8,30 @@ import os
 import pkgutil
 import sys
 import traceback
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
 
 from linmod._errors import LinmodError, unknown_name
+from linmod.grading._homework.definition import Homework
 from linmod.grading._keys import KEY_LOCK, Key, make_key
 from linmod.grading._questions import Assignment, Choice, Function, Question, Simulation, Value
+from linmod.grading._runner import Answer
+from linmod.grading._verdict import Verdict
 
 _BUILT_IN = "linmod.assignments"
+HOMEWORK = f"{_BUILT_IN}._homework"
+
+
+class IsHomework(LinmodError):
+    """A homework has no answers until `linmod assign` has drawn its data."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            f"{name} is a homework, with other data for each student. Hand it out with "
+            f"`linmod assign {name} --out DIR`, and grade it with DIR/key.json in place of {name}."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +65,14 @@ class Checks:
         """What a running notebook must not read."""
         return [] if self.path is None else [self.path.parent if self.built_in else self.path]
 
+    def for_notebook(self, cells: Sequence[str]) -> Checks:
+        """The checks for the notebook with this code. Only a homework's depend on it."""
+        return self
+
+    def review(self, verdict: Verdict, answer: Answer) -> Verdict:
+        """The last word on an answer. A homework checks its form, or gives partial credit."""
+        return verdict
+
     def question(self, id: str) -> Question:
         for question in self.questions:
             if question.id == id:
@@ -68,17 +91,31 @@ class Checks:
 
 
 def built_in_names() -> list[str]:
-    modules = pkgutil.iter_modules(importlib.import_module(_BUILT_IN).__path__)
+    return _names_in(_BUILT_IN)
+
+
+def homework_names() -> list[str]:
+    return _names_in(HOMEWORK)
+
+
+def _names_in(package: str) -> list[str]:
+    modules = pkgutil.iter_modules(importlib.import_module(package).__path__)
     return sorted(found.name.replace("_", "-") for found in modules if found.name[0] != "_")
 
 
 def load_assignment(name_or_path: str | os.PathLike[str], folder: Path = Path()) -> Checks:
-    """Load a built-in assignment, or a checks file whose path starts from `folder`."""
+    """Load a built-in assignment, or else a checks file or key.json, found from `folder`."""
     given = os.fspath(name_or_path)
     if given.replace("_", "-") in built_in_names():
         module = importlib.import_module(f"{_BUILT_IN}.{given.replace('-', '_')}")
         return _checks(module, given.replace("_", "-"), built_in=True)
+    if given.replace("_", "-") in homework_names():
+        raise IsHomework(given)
     path = folder / given
+    if path.suffix.lower() == ".json":
+        from linmod.grading._homework.key import load_key
+
+        return load_key(path)
     if path.suffix == ".py" and path.is_file():
         return _checks(_run_file(path.resolve()), path.stem, built_in=False)
     if path.suffix == ".py":
@@ -107,6 +144,8 @@ def _run_file(path: Path) -> ModuleType:
 def _checks(module: ModuleType, name: str, *, built_in: bool) -> Checks:
     path = Path(str(module.__file__))
     assignment = getattr(module, "assignment", None)
+    if isinstance(assignment, Homework):
+        raise IsHomework(path.name)
     if not isinstance(assignment, Assignment):
         raise LinmodError(f"{path.name} must define `assignment = Assignment(title, questions)`.")
     files = {file: path.parent / file for file in assignment.files}

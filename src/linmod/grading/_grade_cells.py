@@ -35,6 +35,7 @@ def requests(checks: Checks, seed: int) -> list[Request]:
 
 def grade_cells(runner: Runner, checks: Checks, cells: Sequence[str], seed: int = 0) -> Graded:
     """Cells are numbered from 1; "" keeps a Markdown cell's number. Safe to call from threads."""
+    checks = checks.for_notebook(cells)
 
     def further(request: Request, answer: Answer) -> Request | None:
         question = checks.question(request.id)
@@ -47,6 +48,7 @@ def grade_cells(runner: Runner, checks: Checks, cells: Sequence[str], seed: int 
         answer = run.answers[question.id]
         key = checks.key(question, seed)
         verdict, is_choice = judge(question, key, answer), key is not None and key.kind == "choice"
+        verdict = checks.review(verdict, answer)
         verdicts.append(_with_cause(verdict, answer, cells, run, is_choice=is_choice))
     return Graded(tuple(verdicts), run)
 

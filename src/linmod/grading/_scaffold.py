@@ -106,14 +106,20 @@ _CELLS = [
 
 def scaffold(folder: Path) -> list[Path]:
     """Write a checks file, a solution and a data file named after `folder`; never overwrites."""
+    return write_start(folder, _CHECKS, _CELLS, _DATA)
+
+
+def write_start(
+    folder: Path, checks: str, sources: list[tuple[str, str]], data: str = ""
+) -> list[Path]:
     name = folder.name
     if not re.fullmatch(r"\w[\w.-]*", name):
         raise LinmodError(f"Name the assignment with letters, digits, - and _; got {name!r}.")
-    cells = [new_cell(kind, source.replace("NAME", name)) for kind, source in _CELLS]
+    cells = [new_cell(kind, source.replace("NAME", name)) for kind, source in sources]
     contents = {
-        folder / f"{name}.py": _CHECKS.replace("NAME", name).encode(),
+        folder / f"{name}.py": checks.replace("NAME", name).encode(),
         folder / f"{name}.ipynb": notebook_bytes(cells),
-        folder / f"{name}.csv": _DATA.encode(),
+        **({folder / f"{name}.csv": data.encode()} if data else {}),
     }
     if existing := [path for path in contents if path.exists()]:
         raise LinmodError(f"{existing[0]} already exists, so nothing was written.")

@@ -35,10 +35,11 @@ class Verdict:
     message: str = ""
     mistake: str | None = None
     traceback: str = ""
+    share: float = 0  # of the points, for an answer that is not correct
 
     @property
     def score(self) -> float:
-        return self.points if self.outcome == "correct" else 0
+        return self.points if self.outcome == "correct" else round(self.share * self.points, 9)
 
     @property
     def headline(self) -> str:

@@ -33,6 +33,7 @@ from linmod.grading._course.records import Marking, Report, Result
 from linmod.grading._course.roster import Roster
 from linmod.grading._course.runners import Runners, available_cores
 from linmod.grading._course.saved_as import read_latest
+from linmod.grading._course.student_ids import note_ids
 from linmod.grading._course.submissions import Submission, gather
 from linmod.grading._course.work import Work
 from linmod.grading._runner import Confinement, Limits, Runner
@@ -106,6 +107,7 @@ def grade_class(
         _Queue(marker, folder, report, progress.advance).work(submissions, pool, runners, jobs)
         _take_rubric_marks(checks, folder, report)
         matched = matches.match(book, report, roster) if roster.people else {}
+        note_ids(checks, report, roster.people, matched)
         # Read again: the instructor may have added some while the class was graded.
         apply_adjustments(report, adjustments(report))
         apply_late_rule(report, rule, extensions(report), _times(book, matched, report))

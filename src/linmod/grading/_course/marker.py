@@ -20,6 +20,7 @@ from linmod.grading._course.notebook import Notebook
 from linmod.grading._course.records import Mark, Marking, Problem, QuestionInfo, Report, Result
 from linmod.grading._course.remarks import definitions, relevance, remarks
 from linmod.grading._course.runners import Runners
+from linmod.grading._course.student_ids import id_remarks
 from linmod.grading._course.submissions import Submission, Upload
 from linmod.grading._course.work import Work, choose
 from linmod.grading._grade_cells import grade_cells, requests
@@ -96,6 +97,7 @@ class Marker:
         result.marking = marking
         result.by_hand = handed_in(self.checks, work.notebook, marking)
         marking = with_blanks(marking, result.by_hand)
+        result.notes += id_remarks(self.checks, work.notebook)
         result.notes += remarks(work.notebook, marking, self.checks.name, self.questions)
         own = definitions(work.notebook.code, self._published)
         result.identical = [

@@ -21,6 +21,7 @@ from linmod.grading._course.marker import Marker
 from linmod.grading._course.records import Result
 from linmod.grading._course.runners import Runners
 from linmod.grading._course.sheets import format_number
+from linmod.grading._course.student_ids import gradescope_doubt
 from linmod.grading._course.submissions import Submission, Upload
 from linmod.grading._grade_cells import grade_cells
 from linmod.grading._runner import Limits, Runner
@@ -52,6 +53,8 @@ def main(root: Path, rehearse: bool) -> None:
         result = _grade(root / "submission", marker, runners)
     # Gradescope adds the points of these itself, so the autograder's score does not wait for them.
     answers, result.by_hand = result.by_hand, {}
+    if doubt := gradescope_doubt(checks, result.notebook, root / "submission_metadata.json"):
+        result.notes.append(doubt)
     rule = late_rule(settings.get("late", {}))
     if rule.amount:
         _judge_lateness(result, rule, root / "submission_metadata.json", checks.max_score)
