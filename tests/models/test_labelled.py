@@ -1,5 +1,7 @@
 """Labelled vectors and matrices are matched by their labels, or refused."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,7 +84,9 @@ def test_a_covariance(index):
     mixed, header_only = omega.iloc[rows, columns], omega.iloc[rows, rows].reset_index(drop=True)
     expected = lm.gls(MODEL, data, cov=omega.to_numpy()).coef
     for cov in (mixed, mixed.rename(columns=str), *[header_only] * int(index[0] != 0)):
-        assert_allclose(lm.gls(MODEL, data, cov=cov).coef, expected)
+        may_be_row_numbers = pytest.warns(lm.LinmodWarning, match="matched by label")
+        with may_be_row_numbers if index[0] == 0 else nullcontext():
+            assert_allclose(lm.gls(MODEL, data, cov=cov).coef, expected)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@
 import lzma
 import pickle
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -19,8 +18,6 @@ FILES = [
     for path in sorted(Path(__file__).parent.glob("format-*.xz"))
     if int(path.stem.rpartition("-")[2]) <= int(pd.__version__.partition(".")[0])
 ]
-# Nor does SciPy 1.13 read those that name this module of later versions.
-LATER_SCIPY = "scipy.special._special_ufuncs"
 
 
 @cache
@@ -30,10 +27,6 @@ def stored(path):
 
 def each(kind):
     cases = [(path, name) for path in FILES for name in stored(path)[kind]]
-    if not find_spec(LATER_SCIPY):
-        cases = [
-            (p, name) for p, name in cases if LATER_SCIPY.encode() not in stored(p)[kind][name][0]
-        ]
     return pytest.mark.parametrize(("path", "name"), cases, ids=lambda c: getattr(c, "stem", c))
 
 
