@@ -89,7 +89,7 @@ class Marker:
             for cell in graded.run.cells
             if cell.problem
         ]
-        shown = exhibit(checks, graded, self.seed)
+        shown = exhibit(checks.for_notebook(_sources(work)), graded, self.seed)
         return Marking(fingerprint, marks, tuple(problems[:_SHOWN_PROBLEMS]), shown)
 
     def complete(self, result: Result, work: Work, marking: Marking) -> None:

@@ -1,0 +1,38 @@
+"""Marking a homework, where each student has other numbers."""
+
+import json
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from linmod._cli import app
+from linmod.grading._course.by_hand.desk import Desk
+
+SOLUTION = Path(__file__).parents[3] / "solutions/homework-1.ipynb"
+
+
+@pytest.mark.slow
+def test_each_answer_stands_beside_its_authors_own_numbers(tmp_path):
+    def run(*arguments):
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+
+    run("assign", "homework-1", "--out", tmp_path / "hw", "--variants", 12)
+    (tmp_path / "in").mkdir()
+    # With eight students, all have the same data once in 12 ** 7 runs.
+    for number in range(8):
+        text = SOLUTION.read_text("utf-8").replace('\\"sample\\"', f'\\"author{number}\\"')
+        (tmp_path / f"in/author{number}.ipynb").write_text(text, "utf-8")
+    run(
+        "grade", tmp_path / "hw/key.json", tmp_path / "in", "--out", tmp_path / "marks", "--jobs", 1
+    )
+    state = Desk(tmp_path / "marks").state()
+    expected = {tuple(one["expected"] for one in own) for own in state["numbers"].values()}
+    assert len(expected) > 1
+    assert all(map(all, expected))
+    for question in state["questions"]:
+        assert all(answer["text"] or answer["has_picture"] for answer in question["answers"])
+    shown = json.dumps(state)
+    assert "author" not in shown
+    assert json.loads((tmp_path / "hw/key.json").read_bytes())["secret"] not in shown
