@@ -7,6 +7,7 @@ import pytest
 from linmod import LinmodError
 from linmod.grading._course import overview
 from linmod.grading._course.gradescope.autograder import _document
+from linmod.grading._course.records import Adjustment, Result
 
 OLD, NEW = "student,question,score,comment\n", "student,question,score,comment,change\n"
 
@@ -96,3 +97,8 @@ def test_practice_questions(grade, two, checks, tmp_path):
     assert [result.score for result in grade(checks=nothing).results] == [0, 0]
     with pytest.raises(LinmodError, match="worth 0 points"):
         grade(checks=nothing, gradebook=tmp_path / "export.csv")
+
+
+def test_a_comment_does_not_run_into_the_next_sentence():
+    lines = [Adjustment("a", "q1", None, "Neat"), Adjustment("a", "q2", None, "Why")]
+    assert Result("a", adjustments=lines).note == "Comment on q1: Neat. Comment on q2: Why"

@@ -252,3 +252,11 @@ def test_nobody_is_penalised_twice_in_silence(hand_in, tmp_path):
 def test_bad_extensions_name_the_cause(hand_in, line, cause):
     with pytest.raises(LinmodError, match=cause):
         hand_in(["a.ipynb"], line, **DAILY)
+
+
+def test_only_a_length_of_lateness_in_moodles_status_costs_points(hand_in):
+    statuses = ["Submitted - 5 mins early", "Draft - Assignment is overdue by: 3 days 2 hours"]
+    rows = {n: (status, "3 March 2025, 9:00 AM") for n, status in enumerate(statuses, 1)}
+    report = hand_in(**moodle(rows), late_penalty="10%/day")
+    assert scores(report) == {"1": 3, "2": 3}
+    assert [student for student, text in looks(report) if "Add --due" in text] == ["2"]

@@ -347,3 +347,63 @@ def test_a_canvas_file_is_never_given_to_the_wrong_user(names, data):
     for one in gather(list(owners), Roster(people, "Canvas"))[0]:
         for file in one.uploads:
             assert not file.label or file.label.doubt or one.id == owners[file.entry]
+
+
+@pytest.mark.parametrize("name", ["hw_1_102_final", "stat_103_2025_hw", "lab_103_450_final"])
+def test_numbers_in_a_students_own_file_name_are_no_canvas_id(hand_in, name):
+    assert hand_in({f"ta/{name}.ipynb": 3, "tb/ols.ipynb": 4}, CANVAS) == {"101": 3, "102": 4}
+
+
+@pytest.mark.parametrize("name", ["stat_103_2025_hw", "lab_103_450_final"])
+def test_a_class_that_shares_one_numbered_file_name_is_not_one_student(hand_in, name):
+    marks = hand_in({f"ta/{name}.ipynb": 3, f"tb/{name}.ipynb": 4})
+    assert marks == {f"ta/{name}": 3, f"tb/{name}": 4}
+
+
+def test_a_canvas_file_in_a_folder_of_its_own_keeps_its_id(hand_in):
+    files = {"testa_101_9001_ols.ipynb": 3, "2/red_102_9002_ols.ipynb": 4}
+    assert hand_in(files, CANVAS) == {"101": 3, "102": 4}
+
+
+def test_a_courses_folder_is_no_brightspace_attempt(hand_in):
+    files = {f"101-01 - Statistics - Fall 2025/t{c}/ols.ipynb": n for n, c in enumerate("ab", 3)}
+    assert hand_in(files, CANVAS) == {"101": 3, "102": 4}
+
+
+def test_a_numbered_folder_inside_a_students_is_nobodys_id(hand_in):
+    files = {"ta/1/ols.ipynb": 3, "tb/ols.ipynb": 4, "dropped/2/ols.ipynb": 5}
+    assert hand_in(files, CANVAS) == {"101": 3, "102": 4}
+
+
+@pytest.mark.parametrize("name", ["group10_101_9001_ols", "testa_101_9001_ols", "Group 10/ols"])
+def test_an_adjustment_names_a_group_as_the_members_file_does(hand_in, name):
+    members = "group,student\nGroup 10,101\nGroup 10,102"
+    bonus = [Adjustment("Group 10", "", None, "", 1)]
+    files = {f"{name}.ipynb": 3, "testc_103_9003_ols.ipynb": 7}
+    assert hand_in(files, CANVAS, members, bonus) == {"101": 4, "102": 4, "103": 7}
+
+
+def test_a_students_id_comes_before_a_group_with_that_number(hand_in):
+    files = {"2_101_9001_ols.ipynb": 3, "leeann_2_9003_ols.ipynb": 7}
+    bonus = [Adjustment("2", "", None, "", 1)]
+    marks = hand_in(files, CANVAS, "group,student\n2,101\n2,102", bonus)
+    assert marks == {"101": 3, "102": 3, "2": 8}
+
+
+def test_a_second_file_and_a_match_in_doubt_are_explained(hand_in):
+    files = {"testa_101_9001_ols.ipynb": 3, "ta.ipynb": 9, "Ann Lee.ipynb": 5}
+    assert hand_in(files, CANVAS) == {"101": 3}
+    assert "whose mark is that of 'testa (101)'" in said(hand_in.report)
+    assert "may belong to 'Lee, Ann (2)', 'Lee, Ann (1)'" in said(hand_in.report)
+
+
+def test_blackboards_exemption_stays(hand_in):
+    files = {"HW_s_a_attempt_2025-03-29-12-05-00_ols.ipynb": 3}
+    assert "s_a" not in hand_in(files, BLACKBOARD.replace("Needs Grading", "Exempt"))
+    assert "exempt in the gradebook" in said(hand_in.report)
+
+
+def test_a_teams_number_is_no_hidden_participants(hand_in):
+    files = {"Team A_11_assignsubmission_file/ols.ipynb": 3}
+    assert hand_in(files, moodle("Identifier,Status", "11,Submitted")) == {}
+    assert "may be a team's" in said(hand_in.report)

@@ -244,3 +244,16 @@ def test_a_link_to_a_classmates_work_is_refused(tmp_path, make):
 def test_a_path_that_does_not_exist(tmp_path):
     with pytest.raises(LinmodError, match="no file or folder"):
         find(tmp_path / "typo.zip")
+
+
+@pytest.mark.parametrize("spare", ["scratch", "hw_old", "Untitled1", "hw backup"])
+def test_a_spare_copy_loses_a_tie(hand_in, spare):
+    works = hand_in({"a_101_9001_threshold.ipynb": "work", f"a_101_9002_{spare}.ipynb": "spare"})
+    assert codes(works) == {"a (101)": "work"}
+
+
+@pytest.mark.parametrize(("end", "held"), [("_hw.pdf", "'hw.pdf'"), (".txt", "a receipt")])
+def test_a_later_attempt_without_a_notebook_is_pointed_out(hand_in, end, held):
+    start = "HW_ann_attempt_2025-03"
+    files = {f"{start}-01-12-00-00_hw.ipynb": "work", f"{start}-02-12-00-00{end}": b"%PDF"}
+    assert hand_in(files)["ann"].notes == [f"A later attempt has only {held}, so hw.ipynb counts."]

@@ -113,7 +113,8 @@ def apply_adjustments(report: Report, adjustments: list[Adjustment]) -> None:
         except LinmodError as cause:
             report.warnings.append(f"An adjustment was not applied. {cause}")
             continue
-        who = results[0].group if roster.is_group(adjustment.student) else results[0].student
+        first = results[0]
+        who = (first.team or first.group) if roster.is_group(adjustment.student) else first.student
         if (slot := _slot(who, adjustment)) in taken:
             report.warnings.append(f"Two lines adjust the same mark of {who}.")
         taken.add(slot)

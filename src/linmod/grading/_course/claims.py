@@ -15,6 +15,7 @@ from linmod.grading._course.roster import Person, Roster, squeezed
 from linmod.grading._course.systems import Label
 
 BY_NAME, BY_ID, BY_INSTRUCTOR = range(3)
+_TEAM = re.compile(r"(?i)\d|\b(team|group\w*|grup\w*|groep|[eé]quip[eo])\b")
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,8 @@ class Claims:
             is_in_team = _folder_key(label.name).startswith(_folder_key(person.group))
             return is_in_team and name.endswith((squeezed(person.name), squeezed(word)))
         is_unreadable = self._book.sheet.encoding == "cp1252" and not person.name.isascii()
-        return person.name == word or is_unreadable or person.resembles(label.name)
+        is_hidden = person.name == word and not _TEAM.search(label.name)
+        return is_hidden or is_unreadable or person.resembles(label.name)
 
     @cached_property
     def _teams(self) -> dict[str, dict[str, list[Person]]]:

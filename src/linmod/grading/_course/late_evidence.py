@@ -18,6 +18,8 @@ from linmod.grading._course.times import DAY, HOUR, MINUTE, SECOND, amounts, par
 # Moodle gives the largest unit and the next, and drops the rest.
 _DROPPED = {365 * DAY: DAY, DAY: HOUR, HOUR: MINUTE}
 _STATUS_TITLES = {"status", "statut", "estado", "estatus", "estat", "stato", "stav", "tila"}
+_OVERDUE = re.compile(r"(?i)overdue|überfällig")
+_EARLY = re.compile(r"(?i)\b(early|remaining|früh|vorzeitig)\b")
 _YEAR = re.compile(r"\d{4}")
 
 
@@ -86,6 +88,10 @@ def _from_row(row: Row, status: int | None, modified: int | None) -> Evidence:
         return Evidence(gap="The worksheet shows no submission. Download it again.")
     parts = row[status].split(" - ")[1:]
     lengths = [part for part in parts if amounts(part) and not _YEAR.search(part)]
+    # Overdue counts to the day of the worksheet, and not to when the work came.
+    if any(_OVERDUE.search(part) for part in lengths):
+        return Evidence(time=time, gap="The worksheet does not tell how late it came.")
+    lengths = [part for part in lengths if not _EARLY.search(part)]
     span = _span(lengths[0]) if lengths else ON_TIME
     # The only date in Status is that of an extension.
     return Evidence(span, time, has_own_due_date=any(map(_YEAR.search, parts)))

@@ -129,7 +129,11 @@ def _name(found: list[Loose], clues: Clues) -> None:
         path = "/".join([base] * bool(in_front) + parts)
         own.student = path if len(same) > 1 or is_vague else parts[-1]
         is_telling = len(same) == 1 or not alone or clues.roster.find(parts[-1])
-        own.names = (*alone, *([parts[-1]] if is_telling else []))
+        names = [*alone, *([parts[-1]] if is_telling else [])]
+        # Inside somebody's folder, 3 numbers an attempt or a question, and is nobody's id.
+        is_inside = len(found) > 1 and bool(alone) and not clues.is_generic(alone[0])
+        inner = [name for name in names[1:] if not (is_inside and re.fullmatch(r"\d\d?", name))]
+        own.names = (*names[:1], *inner)
     _add_bare_names(found, clues)
 
 

@@ -36,7 +36,7 @@ def match(
         results += shares or [result]
         if not people and (book or claim.people):
             strays.append(result)
-            cause = claim.doubt or (causes.get(claim.people[0], "") if claim.people else "")
+            cause = claim.doubt or _why_not(claim.people, owners, causes)
             text = f"Matches no single row of the gradebook. {cause}".strip()
             result.concerns.append(("No match", text))
     absent = [person for person in (book.people if book else ()) if person.id not in matched]
@@ -45,6 +45,9 @@ def match(
         matched[person.id] = Result(
             person.student, system=roster.system, id=person.id, cause=cause or "No submission."
         )
+    for team, members in roster.groups.items():
+        for person in (person for person in members if person.id in matched):
+            matched[person.id].team = team
     report.results[:] = [*results, *(matched[person.id] for person in absent)]
     _make_names_unique(report.results, strays)
     report.results.sort(key=lambda result: result.student.casefold())
@@ -54,11 +57,22 @@ def match(
             f"Submissions without a student in the gradebook: {listing(report.unmatched, 10)}. "
             "They get no mark there. To say whose they are, use --members."
         )
+    if unsure := [person.student for person in absent if person in causes]:
+        report.warnings.append(
+            f"A submission may belong to {listing(unsure, 10)}, but the match is in doubt. They "
+            "count as missing until it is settled: the class page gives the cause."
+        )
     if absent and roster.system == "Canvas":
         _point_out_groups(roster, matched, report)
     if roster.system == "Moodle":
         _read_statuses(roster, matched)
     return matched
+
+
+def _why_not(people: list[Person], owners: dict[Person, str], causes: dict[Person, str]) -> str:
+    if people and people[0] in owners:
+        return f"It may be by {people[0].student}, whose mark is that of {owners[people[0]]!r}."
+    return causes.get(people[0], "") if people else ""
 
 
 def _vetted(claim: Claim) -> Claim:

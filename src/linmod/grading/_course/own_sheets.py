@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from linmod._errors import LinmodError, listing, unknown_name
 from linmod.grading._course.records import Result
+from linmod.grading._course.roster import as_compared
 from linmod.grading._course.sheets import Row, read_sheet, whole_number
 
 _Parsed = TypeVar("_Parsed")
@@ -67,7 +68,10 @@ class Students:
     def __init__(self, results: list[Result]) -> None:
         self._by_name = {result.student: result for result in results}
         self._by_id, self._groups = defaultdict(list), defaultdict(list)
+        self._teams = defaultdict(list)
         for result in results:
+            if result.team:
+                self._teams[as_compared(result.team)].append(result)
             for other in {result.id, *result.names} - {""}:
                 self._by_id[other].append(result)
             if result.group and result.group not in self._by_name:
@@ -75,19 +79,32 @@ class Students:
                     self._groups[name].append(result)
 
     def is_group(self, student: str) -> bool:
-        is_taken = student in self._by_name or student in self._by_id
-        return not is_taken and len({r.group for r in self._groups.get(student, ())}) == 1
+        return bool(self._members(student))
+
+    def _members(self, group: str) -> list[Result]:
+        """By the name of the submission that they share, or their name in the members file."""
+        if group in self._by_name:
+            return []
+        sharing = self._groups.get(group, [])
+        if len({result.group for result in sharing}) == 1 and group not in self._by_id:
+            return sharing
+        team = self._teams.get(as_compared(group), [])
+        # A group's folder goes by its name too. Anyone else's id comes first.
+        named = self._by_id.get(group, [])
+        return team if all(r.id != group and any(r is m for m in team) for r in named) else []
 
     def find(self, student: str) -> list[Result]:
         if student in self._by_name:
             return [self._by_name[student]]
-        if self.is_group(student):
-            return self._groups[student]
+        if members := self._members(student):
+            return members
         # The gradebook's "Doe, Jane (12)" becomes "doejane (12)" once her work arrives.
         identity = student.rpartition("(")[2].removesuffix(")")
         found = self._by_id.get(student) or self._by_id.get(whole_number(identity), [])
         if len(found) > 1:
             raise LinmodError(f"{student!r} could be {listing([r.student for r in found])}.")
         if not found:
-            raise unknown_name("student", student, [*self._by_name, *self._groups])
+            teams = [members[0].team for members in self._teams.values()]
+            known = dict.fromkeys([*self._by_name, *self._groups, *teams])
+            raise unknown_name("student", student, list(known))
         return found

@@ -110,6 +110,12 @@ class Adjustment:
         return {k: v for k, v in asdict(self).items() if k != "change" or v is not None}
 
 
+def _joined(notes: list[str]) -> str:
+    """An instructor's comment may lack its full stop, and would run into the next sentence."""
+    *first, last = [*filter(None, notes)] or [""]
+    return " ".join([*(note + "." * note[-1].isalnum() for note in first), last])
+
+
 def _points(number: float) -> str:
     return f"{format_number(number)} point{'s' * (number != 1)}"
 
@@ -166,6 +172,7 @@ class Result:
     notebook: Notebook | None = None
     names: tuple[str, ...] = ()
     group: str = ""
+    team: str = ""  # Their group's name in the members file.
     is_outside_submission: bool = False  # The course system does not know them for a member.
     by_hand: dict[str, HandedIn] = field(default_factory=dict)
 
@@ -248,14 +255,14 @@ class Result:
         cause = "" if self.file else self.cause
         concerns = (text for _, text in self.concerns)
         waits = f"Still to mark: {', '.join(self.unmarked)}." if self.status == "unmarked" else ""
-        return " ".join(filter(None, [cause, waits, self.note_for_student, *concerns]))
+        return _joined([cause, waits, self.note_for_student, *concerns])
 
     @property
     def note_for_student(self) -> str:
         """Why a row has no file, or needs a look, may name classmates."""
         cause = self.cause if self.file else ""
         notes = [cause, self.late_note, *self.notes, *(a.note for a in self.adjustments)]
-        return " ".join(filter(None, notes))
+        return _joined(notes)
 
     def to_json(self) -> dict[str, Any]:
         names = ("student", "file", "status", "score", "scores", "note", "late", "system", "id")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -20,6 +20,7 @@ from linmod.grading._course.text_notebooks import TEXT_SUFFIXES
 # What a student may hand in instead of a notebook. Such a student is unreadable, not absent.
 _INSTEAD = re.compile(r"\.(pdf|html?|docx?|odt|rtf|pages|rmd|r|zip|rar|7z|gz|tgz|tar)$", re.I)
 _NOTEBOOK_START = re.compile(r'\W*\{[\s\S]*"(cells|worksheets|nbformat)"\s*:')
+_YEARS = range(2015, 2100)
 
 
 @dataclass(frozen=True)
@@ -101,19 +102,32 @@ def _labelled(entries: Sequence[Entry], roster: Roster) -> list[Upload]:
     labels = settled({entry: label for entry, (label, _) in found.items()}, roster)
     # Canvas never gives two files one attachment id: hw_1_2_ann and hw_1_2_bob are loose files.
     files: dict[tuple[str, int], set[str]] = defaultdict(set)
+    homes: dict[tuple[str, int], set[tuple[str, ...]]] = defaultdict(set)
     users: dict[tuple[str, ...], set[str]] = defaultdict(set)
     folders = {entry: (entry.root, *entry.parts[:depth]) for entry, (_, depth) in found.items()}
     for entry, label in labels.items():
         if label.attachment:
             files[label.id, label.attachment].add(stem(label.file))
             users[folders[entry]].add(label.id)
+            homes[label.id, label.attachment].add(folders[entry])
     places = {(entry.root, *entry.parts[:-1]) for entry in entries}
+    lone = Counter(min(ids) for folder, ids in users.items() if len(ids) == 1 < len(folder))
 
     def is_own_name(entry: Entry, label: Label) -> bool:
-        """So is hw_1_2_final in one student's folder among others."""
-        is_apart = len(folders[entry]) > 1 and len(users[folders[entry]]) == 1 and len(places) > 1
-        is_small = 0 < label.attachment < 100 and not entry.parts[found[entry][1]].endswith(".zip")
-        return len(files[label.id, label.attachment]) > 1 or (is_apart and is_small)
+        """So are hw_1_2_final and stat_101_2025_hw in one student's folder among others."""
+        if not label.attachment or len(files[label.id, label.attachment]) > 1:
+            return bool(label.attachment)
+        folder, person = folders[entry], roster.with_id(label.id)
+        if person and person.is_spelled(label.name):
+            return False
+        # A folder 2 is as likely a section's as the student 2's.
+        names = [stem(name) for name in folder[1:] if len(name) > 2 or name.isalpha()]
+        if any(person not in people for name in names if (people := roster.find(name))):
+            return True
+        is_apart = len(folder) > 1 and len(users[folder]) == 1 and len(places) > 1
+        is_small = label.attachment < 100 and not entry.parts[found[entry][1]].endswith(".zip")
+        is_shared = lone[label.id] > 1 and len(homes[label.id, label.attachment]) > 1
+        return is_apart and (is_small or is_shared or label.attachment in _YEARS)
 
     return [
         Upload(entry, "/".join(filter(None, (label.file, *entry.parts[depth + 1 :]))), label)

@@ -75,7 +75,8 @@ def recognise(name: str) -> Label | None:
         # The title is still attached: it takes the whole class to find its end.
         time = tuple(int(part) for part in found["time"].split("-"))
         return Label("Blackboard", found["before"], found["before"], found["file"] or "", time=time)
-    if found := _BRIGHTSPACE.fullmatch(name):
+    # A date has a day too: "101-01 - Statistics - Fall 2025" is a course's folder.
+    if (found := _BRIGHTSPACE.fullmatch(name)) and re.search(r"\d\D+\d", found["time"]):
         time, file = _brightspace_time(found["time"]), found["file"] or ""
         place = name.removesuffix(file) if file else f"{name}/"
         return Label("Brightspace", found["id"], found["name"], file, time=time, place=place)

@@ -18,6 +18,9 @@ MAX_EXTRA_BYTES = 50 * MEGABYTE
 
 _NOT_DATA = (".pdf", ".html", ".htm", ".docx", ".zip", ".ipynb")
 _BLANK = re.compile(r"(?m)(?:=|return) *\.\.\. *(?:#|$)|raise NotImplementedError")
+_SPARE = re.compile(
+    r"(?i)(?<![a-z])(scratch(pad|work)?|old|backups?|bak|drafts?|untitled|playground|te?mp)(?![a-z])"
+)
 _Attempt = tuple[tuple[int, ...], int]
 _COPY_NUMBER = re.compile(r"(?:-|-Copy| ?\()(\d{1,3})\)?(?=\.\w+$)")
 
@@ -55,11 +58,17 @@ def choose(submission: Submission, relevance: Callable[[Notebook], int]) -> Work
         fit = relevance(work.notebook) if work.notebook else int(named)
         time, download = attempts[work.upload]
         is_read = work.notebook is not None
-        return (fit > 0, time, named, download, is_read, fit, -_blanks(work))
+        is_spare = bool(_SPARE.search(work.upload.name))
+        return (fit > 0, time, named, download, is_read, fit, -_blanks(work), not is_spare)
 
     chosen = max(works, key=rank) if len(works) > 1 else works[0]
     rivals = [w.upload for w in works if w is not chosen and w.upload in notebooks]
     chosen.notes = [*submission.notes, *_choice_notes(chosen.upload, rivals, attempts)]
+    later = [u for u in uploads if u not in candidates and attempts[u] > attempts[chosen.upload]]
+    if later:
+        files = [upload.name for upload in later if upload.name]
+        held = listing(files, most=3) if files else "a receipt"
+        chosen.notes.append(f"A later attempt has only {held}, so {chosen.upload.name} counts.")
     chosen.notes += [
         f"{work.upload.name} cannot be read. {work.cause}"
         for work in works

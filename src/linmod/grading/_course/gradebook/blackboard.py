@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from linmod._errors import LinmodError, listing
 from linmod.grading._course.gradebook.book import (
@@ -68,6 +69,10 @@ def read(sheet: Sheet, start: int, wanted: Wanted) -> Gradebook:
             f"The column {titles[column]!r} shows {about['display']}, not points. Set its "
             "primary display to Score, and download it again."
         )
+    people = [
+        replace(one, kept="exempt in the gradebook") if one.row[column].lower() == "exempt" else one
+        for one in people
+    ]
     # A download with comments has them after its column of marks.
     end = min([n for n in graded if n > column], default=len(keys))
     own = [n for n in range(column + 1 if len(graded) > 1 else 0, end) if keys[n]]
