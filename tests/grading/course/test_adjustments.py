@@ -93,7 +93,7 @@ def test_practice_questions(grade, two, checks, tmp_path):
     tests = [_document(result, mixed)["tests"][0] for result in report.results]
     assert [test["status"] for test in tests] == ["passed", "failed"]
     assert tests[0]["output"] == "Correct."
-    nothing = replace(checks, questions=(first, second), keys={}, fingerprint="other")
+    nothing = replace(checks, questions=(first, second), keys={}, fingerprint="beef")
     assert [result.score for result in grade(checks=nothing).results] == [0, 0]
     with pytest.raises(LinmodError, match="worth 0 points"):
         grade(checks=nothing, gradebook=tmp_path / "export.csv")
