@@ -74,7 +74,7 @@ def test_a_class_is_marked_by_keyboard_through_a_crash_and_a_regrade(
     expect(at("#comment")).to_have_value("Say what the slope 1 means.")
     expect(at("#answer")).to_contain_text(MARKUP)
     expect(at("#answer *")).to_have_count(0)
-    expect(at("#numbers")).to_contain_text(re.compile(r"2\.5 +✓ right|3\.1416 +✗ not right"))
+    expect(at("#numbers")).to_contain_text(re.compile(r"2\.5 +✓\sright|3\.14159 +✗\snot right"))
     assert "surname" not in page.content().lower()
     expect(at("#saved")).to_have_text("Saved")
     assert faults(page) == []

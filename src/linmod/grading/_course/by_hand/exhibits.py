@@ -56,7 +56,7 @@ def exhibit(checks: Checks, graded: Graded, seed: int) -> dict[str, Any] | None:
 
 def _shown(value: Any) -> str:
     if isinstance(value, float | np.floating):
-        return f"{value:.5g}"
+        return f"{value:.6g}"
     if isinstance(value, list | tuple | set | frozenset):
         parts = [_shown(part) for part in list(value)[:50]]
         in_order = parts if isinstance(value, list | tuple) else sorted(parts)

@@ -99,7 +99,7 @@ function showNumbers(members) {
     const verdict = (one) => ({ correct: "✓ right", unanswered: "not answered" })[one.outcome] ?? "✗ not right";
     const cells = [
       `${own.id} ${own.name}`,
-      shared((one) => `${one.given}  ${verdict(one)}`.trim()),
+      shared((one) => `${one.given}  ${verdict(one).replace(" ", "\u00a0")}`.trim()),
       shared((one) => one.expected),
     ];
     return element("tr", {}, ...cells.map((text) => element("td", {}, text)));
