@@ -57,6 +57,7 @@ def power(
     noncentrality = n / fit.n * np.sum(np.linalg.solve(R.T, effects.T / sigma) ** 2, axis=0)
     # SciPy's noncentral F fails at 0 and at huge values; the power is flat beyond these bounds.
     noncentrality = np.clip(noncentrality, 1e-20, 1e9)
+    # The power is P(F > the critical value), for F noncentral with q, df and λ.
     chance = np.asarray(stats.ncf.sf(stats.f.isf(alpha, q, df), q, df, noncentrality))
     return chance if several else float(chance[0])
 

@@ -162,7 +162,11 @@ def _cluster(ways: list[pd.Series], df: int) -> Sandwich:
 
 
 def _group_sums(codes: Integers, df: int) -> sparse.csr_array:
-    """The matrix that sums within groups, scaled by the root of G/(G − 1) · (n − 1)/(n − p)."""
+    """The matrix that sums within groups, scaled by the root of G/(G − 1) · (n − 1)/(n − p).
+
+    It turns the scores eᵢxᵢ into S, with a row X_gᵀe_g for each group. So the middle of
+    `Sandwich.covariance` is M = SᵀS = Σ X_gᵀe_g e_gᵀX_g.
+    """
     n, G = len(codes), int(codes.max()) + 1
     scale = np.sqrt(G / (G - 1) * (n - 1) / df)
     return sparse.csr_array((np.full(n, scale), (codes, np.arange(n))), shape=(G, n))

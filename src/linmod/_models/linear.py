@@ -199,7 +199,7 @@ class LinearFit(WaldFit):
         variance = np.sum((X @ self._cov.root) ** 2, axis=1)  # xᵀVx, with V = s²(XᵀX)⁻¹
         if interval == "prediction":
             with np.errstate(divide="ignore"):
-                # + s², for a new response
+                # + s² for a new response, which makes s²(1 + xᵀ(XᵀX)⁻¹x)
                 variance += self.sigma**2 / self._weights_at(data, weights)
         adjust: Literal["scheffe"] | None = "scheffe" if interval == "band" else None
         # t·√variance, or √(pF)·√variance for the band

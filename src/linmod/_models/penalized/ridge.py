@@ -48,6 +48,7 @@ def ridge(
 def ridge_slopes(scaled: Scaled, penalties: Floats) -> Floats:
     """b = (ZᵀZ/n + λI)⁻¹Zᵀy/n, with one row for each λ. One SVD serves them all."""
     U, d, V = scaled.svd  # Z/√n = UDVᵀ
-    along = scaled.v @ U  # each uⱼᵀy/√n
+    y = scaled.v  # centred, and divided by √n
+    along = y @ U  # each uⱼᵀy/√n
     slopes: Floats = (d / (d**2 + penalties[:, None]) * along) @ V.T  # Σ vⱼ·dⱼ/(dⱼ² + λ)·uⱼᵀy/√n
     return slopes
