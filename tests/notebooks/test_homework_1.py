@@ -91,9 +91,8 @@ def find_typing_errors(vans):
         return off.where(table["km"].between(5000, 400_000), 9)
 
     repairs = {(c, f): vans.assign(**{c: vans[c] * f}) for c in ("price", "km") for f in (10, 0.1)}
-    order = distance(vans).sort_values(ascending=False)
-    gaps = order.to_numpy()[:8] / order.to_numpy()[1:9]
-    rows = order.index[: gaps.argmax() + 1]
+    nearest = np.min([distance(table) for table in repairs.values()], axis=0)
+    rows = vans.index[(distance(vans) > 0.3) & (nearest < distance(vans) / 2)]
     best = min(repairs.values(), key=lambda table: distance(table)[rows].sum())
     repaired = vans.astype({"price": float, "km": float})
     repaired.loc[rows, ["price", "km"]] = best.loc[rows, ["price", "km"]]

@@ -141,6 +141,10 @@ def analysis(vans: Columns, model: Model) -> dict[str, list[Any]]:
     }
 
 
+def raw_gap(vans: Columns) -> float:
+    return float(regress(vans["price"], vans["warranty"])[0][1])
+
+
 def other_answers(vans: Columns, kind: Kind, rows: Any) -> Iterator[Also]:
     """The mistyped rows may be repaired or dropped. One wrong judgement leaves half the points."""
     model = kind.model
@@ -156,6 +160,7 @@ def other_answers(vans: Columns, kind: Kind, rows: Any) -> Iterator[Also]:
         cases += [(data, model, "one mistyped row left in") for data in cleaned]
     for data in (vans, without(vans, rows)):
         cases += [(data, model, ""), *((data, m, f"the wrong {part}") for m, part in rivals)]
+    yield Also("q14", raw_gap(without(vans, rows)))
     for data, fitted, fault in cases:
         hint = fault and f"The method is right, but with {fault}. That earns half the points."
         for id, values in analysis(data, fitted).items():
@@ -169,8 +174,11 @@ def rows_stand_out(vans: Columns, kind: Kind, rows: Any) -> bool:
     wrong = typed[column][rows]
     if np.all((wrong > 2 * rest[column].max()) | (wrong < rest[column].min() / 1.5)):
         return True
-    residuals = np.abs(regress(typed["price"], typed["km"], np.log(typed["km"]))[1])
-    return bool(residuals[rows].min() > 1.5 * np.delete(residuals, rows).max())
+    for y in (typed["price"], np.log(typed["price"])):
+        residuals = np.abs(regress(y, typed["km"], np.log(typed["km"]))[1])
+        if residuals[rows].min() < 1.5 * np.delete(residuals, rows).max():
+            return False
+    return True
 
 
 def model_stands_out(vans: Columns, kind: Kind) -> bool:
@@ -218,7 +226,7 @@ def choice(id: str, name: str, options: tuple[str, ...], right: str, hint: str) 
 
 
 def questions(vans: Columns, kind: Kind, lots: set[str]) -> list[Question]:
-    model, right = kind.model, analysis(vans, kind.model)
+    model, right = kind.model, analysis(vans, kind.model) | {"q14": [raw_gap(vans)]}
     made_up, *sources = (vans[name] for name in kind.dependent)
     weight = float(regress(made_up, *sources)[0][1])
     (plain, featured), effect = right["q8"][0], right["q12"][0]
@@ -229,7 +237,7 @@ def questions(vans: Columns, kind: Kind, lots: set[str]) -> list[Question]:
     smaller = Mistake(1 - weight, "This is the smaller of the two weights.")
     return [
         Value("q1", "dependent", points=2, reference=set(kind.dependent)),
-        Value("q2", "weight", points=2, reference=weight, atol=0.002, mistakes=[smaller]),
+        Value("q2", "weight", points=2, reference=weight, atol=0.0051, mistakes=[smaller]),
         Value("q3", "mistyped", points=3, reference=lots),
         choice(
             "q4",
@@ -292,8 +300,10 @@ def questions(vans: Columns, kind: Kind, lots: set[str]) -> list[Question]:
                 "Ranks a model of the price and one of its logarithm by their own R²": -1,
             },
         ),
+        # No points: it is asked for so that the marker of the advice sees it.
+        number("q14", "raw_gap", points=0),
         Written(
-            "q14",
+            "q15",
             "advice",
             points=5,
             rubric={
