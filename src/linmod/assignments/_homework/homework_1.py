@@ -219,6 +219,16 @@ def dependence_stands_out(vans: Columns, kind: Kind) -> bool:
     return True
 
 
+def rewards_a_copy(typed: Columns, also: list[Also]) -> bool:
+    """Whether the published solution, run on these data, hits an accepted number by chance."""
+    copied = analysis(typed, PUBLISHED.model)
+    return any(
+        np.allclose(copied[one.id][0], one.value, rtol=1.1 * RTOL, atol=2e-9)
+        for one in also
+        if one.id in copied
+    )
+
+
 def choice(id: str, name: str, options: tuple[str, ...], right: str, hint: str) -> Choice:
     letters = dict(zip(options, "abcdef", strict=False))
     hints = {letter: hint for option, letter in letters.items() if option != right}
@@ -226,7 +236,8 @@ def choice(id: str, name: str, options: tuple[str, ...], right: str, hint: str) 
 
 
 def questions(vans: Columns, kind: Kind, lots: set[str]) -> list[Question]:
-    model, right = kind.model, analysis(vans, kind.model) | {"q14": [raw_gap(vans)]}
+    model, right = kind.model, analysis(vans, kind.model)
+    right["q14"] = [raw_gap(vans)]
     made_up, *sources = (vans[name] for name in kind.dependent)
     weight = float(regress(made_up, *sources)[0][1])
     (plain, featured), effect = right["q8"][0], right["q12"][0]
@@ -319,7 +330,9 @@ def variant(rng: np.random.Generator, kind: Kind) -> Variant:
     vans = simulate(rng, kind)
     candidates = np.flatnonzero(vans["km"] > kind.error[2])
     rows = rng.choice(candidates, size=rng.integers(2, 5), replace=False)
-    lots = np.array([f"V{n}" for n in np.sort(rng.choice(9000, ROWS, replace=False)) + 1000])
+    letter = "V" if kind is PUBLISHED else "L"  # so that the published lots are nobody else's
+    numbers = np.sort(rng.choice(9000, ROWS, replace=False)) + 1000
+    lots = np.array([f"{letter}{number}" for number in numbers])
     typed = mistyped(vans, kind, rows)
     table = pd.DataFrame(
         {
@@ -336,6 +349,7 @@ def variant(rng: np.random.Generator, kind: Kind) -> Variant:
         and all(model_stands_out(data, kind) for data in (vans, without(vans, rows)))
     )
     also = list(other_answers(vans, kind, rows)) if settled else []
+    settled = settled and (kind is PUBLISHED or not rewards_a_copy(typed, also))
     asked = questions(vans, kind, set(lots[rows].tolist()))
     return Variant(table, asked, settled=settled, also=also)
 
