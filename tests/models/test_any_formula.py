@@ -6,8 +6,6 @@ from inspect import isfunction, signature
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import linmod as lm
@@ -77,8 +75,7 @@ def test_no_estimator_is_left_out():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ESTIMATORS)
-@settings(max_examples=10, deadline=None, derandomize=True)
-@given(seed=st.integers(0, 2**32))
+@pytest.mark.parametrize("seed", [*range(8), 78, 409])
 def test_subsets_and_order_change_nothing(name, seed):
     rng = np.random.default_rng([seed, *name.encode()])
     lines = rng.permutation(len(TERMS))[: rng.integers(1, 4)]

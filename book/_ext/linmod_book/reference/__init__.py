@@ -24,15 +24,18 @@ def setup(app: Sphinx) -> None:
 
 def _let_builder_decide(_app: Sphinx, config: Config) -> None:
     kept = [each for each in config.exclude_patterns if not each.startswith(f"{pages.INDEX}/")]
-    config.exclude_patterns = kept
+    # Sphinx parses every page again if this list changes after it has loaded the last build.
+    unlisted = pages.INDEX not in config.external_site_map
+    config.exclude_patterns = kept + [f"{pages.INDEX}/*"] * unlisted
 
 
 def _write_pages(app: Sphinx) -> None:
     """Only a website that has the index gets the pages. In print, the index holds their text."""
-    listed = pages.INDEX in app.config.external_site_map
-    if listed and (problems := entries.problems() + formulas.problems()):
+    if pages.INDEX not in app.config.external_site_map:
+        return
+    if problems := entries.problems() + formulas.problems():
         raise IncompleteError("\n".join(problems))
-    if not listed or app.builder.format != "html":
+    if app.builder.format != "html":
         app.config.exclude_patterns.append(f"{pages.INDEX}/*")
         return
     pages.write(Path(app.srcdir, pages.INDEX))

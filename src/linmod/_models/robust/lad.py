@@ -54,7 +54,7 @@ def lad(
     """
     design = build_design(model, data, weights=weights, intercept=intercept)
     problem = standardize(design, design.weights)
-    gamma = _minimize(problem)
+    gamma = _minimize(problem.ranked())
     coef, e = labelled_coef(problem, gamma), problem.residuals(gamma)
     return AbsoluteFit(design, coef, e / problem.row_scale, float(np.abs(e).sum()))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
@@ -74,9 +74,7 @@ def lms(model: Model, data: Data, *, seed: Seed = 0, intercept: bool = True) -> 
     rng = generator(seed)
     problem = standardize(build_design(model, data, intercept=intercept))
     (n, p), h = problem.Z.shape, (len(problem.y) + 1) // 2
-    order = np.lexsort((*problem.Z.T, problem.y))  # so that a seed draws the same rows in any order
-    ranked = replace(problem, Z=problem.Z[order], y=problem.y[order])
-    gamma, approximation = narrowest_band(ranked, h, rng) if p else (np.zeros(0), None)
+    gamma, approximation = narrowest_band(problem.ranked(), h, rng) if p else (np.zeros(0), None)
     if (exact := exact_majority(problem, gamma)) is not None:
         gamma = exact
     coef, e = labelled_coef(problem, gamma), problem.residuals(gamma)

@@ -6,7 +6,7 @@ Medians do not, so the columns are centred and scaled by medians instead.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -66,6 +66,13 @@ class Problem:
         # Solving again for what is left of ZᵀWe regains the digits that a wild row cost.
         score = Z.T @ (weights[rows] * (y - Z @ gamma))
         return gamma + factor.R_inverse @ (factor.R_inverse.T @ score)
+
+    def ranked(self) -> Problem:
+        """The rows in order of size, for a search whose answer must not depend on their order."""
+        order = np.lexsort((*self.Z.T, self.y))
+        design = replace(self.design, X=self.design.X[order], y=self.design.y[order])
+        scale = np.broadcast_to(self.row_scale, len(order))[order]
+        return replace(self, design=design, Z=self.Z[order], y=self.y[order], row_scale=scale)
 
     def least_squares(self) -> Floats:
         """The ordinary least-squares γ."""
