@@ -7,7 +7,8 @@ BIN := bin
 endif
 PORT ?= 8000
 RUN := .venv/$(BIN)/python
-QUICK := -m pytest -q -n auto --dist worksteal -m "not (slow or browser or book)"
+FAST := not (slow or browser or book)
+PYTEST := -m pytest -q -n auto --dist worksteal
 INSTALLED := .venv/.installed
 
 # Chapters and tests run one to a core, so more BLAS threads would only compete.
@@ -35,13 +36,13 @@ test: book
 	$(RUN) -m pytest -n auto --dist loadscope --nbval solutions
 
 quick: lint
-	$(RUN) $(QUICK)
+	$(RUN) $(PYTEST) -m "$(FAST) and not sweep"
 
 # The oldest releases that pyproject.toml allows. They have wheels only for the oldest Python.
 lowest: install
 	$(RUN) -m uv venv --quiet --clear --python 3.11 .venv/lowest
 	$(RUN) -m uv pip install --quiet --python .venv/lowest --resolution lowest-direct -e '.[book,test]'
-	.venv/lowest/$(BIN)/python $(QUICK)
+	.venv/lowest/$(BIN)/python $(PYTEST) -m "$(FAST)"
 
 lint: install
 	$(RUN) -m ruff check .

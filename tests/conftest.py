@@ -13,6 +13,11 @@ BY_FIXTURE = {
     "nbval_lax": "slow",
 }
 BY_FOLDER = {"installed": "slow"}
+# Many cases of one kind: each is fast, but together they would double the time of `make quick`.
+SWEEPS = """
+    awkward_data every_model invariance time_order replay names legible old_pickles phrasebook
+    reference conventions guards notebooks same_verdicts adjustments lateness lms
+"""
 if sys.platform != "linux":  # Without fork, each notebook starts an interpreter.
     BY_FIXTURE |= dict.fromkeys(("runner", "warm_runner"), "slow")
 
@@ -20,6 +25,7 @@ if sys.platform != "linux":  # Without fork, each notebook starts an interpreter
 def pytest_itemcollected(item):
     folder = item.path.relative_to(Path(__file__).parent).parts[0]
     marks = [BY_FOLDER.get(folder), *map(BY_FIXTURE.get, getattr(item, "fixturenames", ()))]
+    marks += ["sweep"] * (item.path.stem.removeprefix("test_") in SWEEPS.split())
     for mark in filter(None, marks):
         item.add_marker(mark)
 
